@@ -1,0 +1,2 @@
+panelgate_layer(panelgate_sim)
+target_link_libraries(panelgate_sim PUBLIC Threads::Threads)
