@@ -1,0 +1,12 @@
+#pragma once
+
+#include "drivers/bitmap.hpp"
+#include "drivers/bytes.hpp"
+
+namespace panelgate {
+
+/// A Windows BMP of one bit a pixel, bottom-up, with 62 bytes of header. Its palette is always black then
+/// white, so `on_is_black` decides whether a pixel that is on is bit 0 or bit 1.
+Bytes encode_bmp(const Bitmap& bitmap, bool on_is_black = true);
+
+}  // namespace panelgate
