@@ -1,0 +1,280 @@
+#include "sim/mtl/mtl_unit.hpp"
+
+#include <numeric>
+#include <utility>
+
+#include "sim/crc.hpp"
+#include "sim/mtl/bmp.hpp"
+#include "sim/text.hpp"
+
+namespace panelgate::sim::mtl {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr auto reply_delay = 1500us;
+constexpr auto upload_delay = 30ms;
+constexpr auto download_timeout = 2s;
+constexpr std::string_view longest_call = "<MC15>";
+constexpr std::array<std::string_view, 5> closing_of_mode{"", "", "CI", "CC", "CR"};
+
+bool is_release(const Token& token) {
+    return token.name == "RC";
+}
+
+}  // namespace
+
+MtlUnit::MtlUnit(UnitSpec spec, Wire& wire, int keys)
+    : Unit(std::move(spec), wire),
+      keys_(keys),
+      address_(address_setting(0, 0, 15)),
+      mode_(option("mode", 1, 0, 4)),
+      max_set_bytes_(option("max_set_bytes", 128, 8, Tokenizer::max_command_bytes - 1)),
+      link_(address_ == 0 ? Link::connected : Link::released),
+      last_command_(now()) {}
+
+void MtlUnit::press_key(int key) {
+    if (key < 1 || key > keys_) {
+        throw std::invalid_argument("'" + name() + "' has the keys 1 to " + std::to_string(keys_));
+    }
+    if (!menu_open_) panel_.latched_key = key;
+}
+
+void MtlUnit::set_menu(bool open) {
+    menu_open_ = open && !panel_.menu_locked;
+}
+
+void MtlUnit::on_power_up() {
+    panel_.restart();
+    menu_open_ = upload_enabled_ = false;
+    release();
+}
+
+void MtlUnit::release() {
+    link_ = address_ == 0 ? Link::connected : Link::released;
+    overheard_.clear();
+    tokenizer_ = {};
+    set_ = {};
+    download_.reset();
+    stop_timer();
+}
+
+void MtlUnit::on_byte(const HeardByte& byte) {
+    const auto value = static_cast<char>(byte.value);
+    // A byte that ends a token without being part of it goes round again, perhaps into a new state.
+    for (bool taken = false; !taken;) {
+        if (link_ == Link::released) return listen_for_call(value);
+        if (download_ && !download_->complete) return take_download_byte(*download_, byte.value);
+        const auto step = tokenizer_.feed(value);
+        taken = step.byte_taken;
+        if (!uses_sets()) stop_timer();
+        if (step.token) take(*step.token);
+    }
+    if (!uses_sets() && tokenizer_.text_may_have_ended()) start_timer(wire().byte_time() * 2);
+}
+
+void MtlUnit::on_timer() {
+    if (!download_) return take(tokenizer_.end_text());
+    // With inexact timing the silence may have been our own.
+    if (wire().exact_timing()) fault("a download stopped for 2 s");
+    download_.reset();
+    tokenizer_ = {};
+    acknowledge('E');
+}
+
+void MtlUnit::listen_for_call(char byte) {
+    if (byte == '<') overheard_.clear();
+    if (overheard_.size() < longest_call.size()) overheard_ += byte;
+    if (byte != '>') return;
+    const auto heard = std::exchange(overheard_, {});
+    if (!upper_case(heard).starts_with("<MC") || heard.back() != '>') return;
+    const auto digits = heard.substr(3, heard.size() - 4);
+    if (parse_number(digits) != address_) return;
+    link_ = Link::called;
+    take({Token::Kind::command, heard, "MC", digits});
+}
+
+void MtlUnit::take(const Token& token) {
+    if (download_) {
+        const auto download = *std::exchange(download_, std::nullopt);
+        const bool closed = token.kind == Token::Kind::closing;
+        return finish_download(download,
+                               closed ? closing_mistake(token, download.file) : "no closing command");
+    }
+    if (token.kind == Token::Kind::closing && uses_sets()) return close_set(token);
+    if (token.kind == Token::Kind::plain || token.kind == Token::Kind::broken) return take_stray_text(token);
+    if (token.name == "MC" && !follow_call(token)) return;
+    add_to_set(token);
+    if (!uses_sets()) run_set(std::exchange(set_, {}));
+}
+
+// Returns false if the call is for another unit.
+bool MtlUnit::follow_call(const Token& token) {
+    const auto called = parse_number(token.argument);
+    if (address_ == 0 || !called) return true;
+    if (*called == address_) {
+        if (link_ == Link::called) set_ = {};
+        return true;
+    }
+    if (link_ == Link::connected) fault(excerpt(token.raw) + " while this unit was still connected");
+    release();
+    return false;
+}
+
+void MtlUnit::take_stray_text(const Token& token) {
+    // One fault for a run of text, not one for each byte.
+    if (!std::exchange(set_.has_stray_text, true)) {
+        fault("text outside <WT>, an unfinished command or another family's frame, from " +
+              excerpt(token.raw));
+    }
+    if (uses_sets()) return add_to_set(token);
+    if (menu_open_ || token.kind != Token::Kind::plain) return;
+    try {
+        panel_.screen.write_plain(token.raw.front());
+    } catch (const Rejected&) {
+        // Plain text gets no reply, so what does not fit is lost in silence.
+    }
+}
+
+void MtlUnit::add_to_set(const Token& token) {
+    set_.oversized = set_.oversized || set_.bytes.size() + token.raw.size() > max_set_bytes_;
+    if (set_.oversized) return;
+    set_.bytes.insert(set_.bytes.end(), token.raw.begin(), token.raw.end());
+    if (token.kind != Token::Kind::plain) set_.commands.push_back(token);
+}
+
+void MtlUnit::close_set(const Token& closing) {
+    const auto set = std::exchange(set_, {});
+    const auto mistake = set.oversized ? "" : closing_mistake(closing, set.bytes);
+    if (mistake.empty()) return run_set(set);
+
+    // A host that cannot know who is listening has to try its <MCn> or <RC> in every mode.
+    const bool other_mode = closing.name != closing_of_mode.at(mode_);
+    const auto releases = std::ranges::count_if(set.commands, is_release);
+    const bool trying_modes = other_mode ? link_ == Link::called || releases > 0 : releases > 1;
+    if (!trying_modes) fault(mistake + " after " + excerpt(std::string(set.bytes.begin(), set.bytes.end())));
+    if (link_ == Link::called) return release();
+    acknowledge(menu_open_ ? 'P' : 'E');
+}
+
+std::string MtlUnit::closing_mistake(const Token& closing, const Bytes& covered) {
+    if (closing.name != closing_of_mode.at(mode_)) return "the closing command of another mode";
+    if (Bytes(closing.argument.begin(), closing.argument.end()) != check_bytes(covered))
+        return "bad check bytes";
+    if (closing.argument.find_first_of("<>") != std::string::npos) fault("a check byte equal to < or >");
+    return {};
+}
+
+void MtlUnit::run_set(const Set& set) {
+    last_command_ = now();
+    const bool asks_status = !set.commands.empty() && set.commands.front().name == "RS";
+    const auto answer = [&](char letter, Duration busy_for = {}) {
+        if (mode_ > 0 || asks_status) reply(letter, reply_delay + busy_for);
+    };
+    if (set.oversized) fault("a set of more than " + std::to_string(max_set_bytes_) + " bytes");
+    if (set.oversized || menu_open_) {
+        answer(menu_open_ ? 'P' : 'E');
+        // The menu refuses a call but honours a release, or one open menu would block the whole wire.
+        if (link_ == Link::called || std::ranges::any_of(set.commands, is_release)) release();
+        return;
+    }
+
+    link_ = Link::connected;
+    Sequel sequel;
+    char letter = 'K';
+    for (const auto& command : set.commands) {
+        const char result = run(command, sequel);
+        if (result != 'K') letter = uses_sets() ? 'E' : result;
+    }
+    if (letter == 'K') back_in_step();
+    answer(letter, sequel.busy_for);
+
+    if (letter == 'K' && sequel.upload) {
+        auto file = encode_bmp(panel_.screen.visible().pixels());
+        mode_ == 0 ? send(std::move(file), upload_delay) : reply('K', upload_delay, std::move(file));
+    }
+    if (letter == 'K' && sequel.download) {
+        download_ = Download{*sequel.download};
+        start_timer(download_timeout + sequel.busy_for);
+    }
+    if (sequel.release) release();
+    if (sequel.restart) on_power_up();
+}
+
+char MtlUnit::run(const Token& command, Sequel& sequel) {
+    const bool upload_enabled = std::exchange(upload_enabled_, command.name == "UE");
+    try {
+        if (command.kind == Token::Kind::broken) throw Rejected("it has no closing bracket");
+        if (command.kind == Token::Kind::closing) throw Rejected("this mode has no sets");
+        if (sequel.download) throw Rejected("a download must be the last command of its set");
+        if (command.name == "US" && !upload_enabled) throw Rejected("<UE> must come just before it");
+        if (address_ == 0 && (command.name == "MC" || is_release(command))) {
+            throw Rejected("this unit has no address");
+        }
+        if (!run_command(command, panel_, sequel)) {
+            fault("unknown command " + excerpt(command.raw));
+            return '?';
+        }
+    } catch (const Rejected& why) {
+        fault(excerpt(command.raw) + " refused: " + why.what());
+        return 'E';
+    }
+    // The unit does not trap these, and shows rubbish.
+    const auto& font = *panel_.screen.attributes.font;
+    const auto lacks = [&font](char character) { return character >= ' ' && !font.has(character); };
+    if (command.name == "WT" && std::ranges::any_of(command.argument, lacks)) {
+        fault("font 5 lacks a character of " + excerpt(command.raw));
+    }
+    return 'K';
+}
+
+void MtlUnit::take_download_byte(Download& download, std::uint8_t byte) {
+    start_timer(download_timeout);
+    download.file.push_back(byte);
+    // Without a usable header, a screen's worth is let pass, so that the error does not cut into it.
+    download.complete = download.file.size() >= announced_bmp_size(download.file).value_or(screen_bmp_bytes);
+    if (!download.complete || uses_sets()) return;
+    finish_download(download, {});
+    download_.reset();
+}
+
+void MtlUnit::finish_download(const Download& download, const std::string& mistake) {
+    stop_timer();
+    last_command_ = now();
+    try {
+        if (!mistake.empty()) throw Rejected(mistake);
+        if (!menu_open_) panel_.take_download(download.target, decode_bmp(download.file));
+        acknowledge(menu_open_ ? 'P' : 'K');
+    } catch (const Rejected& why) {
+        fault(std::string("download refused: ") + why.what());
+        acknowledge('E');
+    }
+}
+
+Bytes MtlUnit::check_bytes(const Bytes& covered) const {
+    if (mode_ == 3) return {static_cast<std::uint8_t>(std::accumulate(covered.begin(), covered.end(), 0U))};
+    return mode_ == 4 ? crc_of(covered) : Bytes{};
+}
+
+void MtlUnit::reply(char letter, Duration delay, Bytes data) {
+    data.push_back(letter);
+    data.push_back('0' + (letter == 'P' ? 0 : std::exchange(panel_.latched_key, 0)));
+    for (const auto byte : check_bytes(data)) data.push_back(byte);
+    send(std::move(data), delay);
+}
+
+void MtlUnit::acknowledge(char letter) {
+    if (mode_ > 0) reply(letter, reply_delay);
+}
+
+void MtlUnit::describe(View& view) const {
+    panel_.describe(view);
+    const auto patience = panel_.timeout_tens_of_seconds * 10s;
+    view.details["timed_out"] = flag(patience > 0s && now() - last_command_ >= patience);
+    view.details["address"] = std::to_string(address_);
+    view.details["mode"] = std::to_string(mode_);
+    view.details["connected"] = flag(link_ == Link::connected);
+    view.details["menu_open"] = flag(menu_open_);
+}
+
+}  // namespace panelgate::sim::mtl
