@@ -19,6 +19,7 @@ struct Point {
 /// Where a glyph's dots fall in a cell.
 class Grid {
 public:
+    /// The pen and the spacing each take about a seventh of the width.
     Grid(int width, int height)
         : pen_(std::max(1, std::min((width + 6) / 7, height / glyph_height))),
           half_span_(std::max(0, (width - (width + 4) / 7 - pen_) / 2)),
@@ -34,7 +35,7 @@ public:
 
 private:
     int pen_;
-    int half_span_;
+    int half_span_;  ///< From the first column to the middle one.
     int height_;
 };
 
@@ -62,17 +63,33 @@ void trace(Bitmap& cell, Point from, Point to, int pen) {
     }
 }
 
-void trace_from_dot(Bitmap& cell, const Glyph& glyph, const Grid& grid, int column, int row) {
-    const auto dot = [&](int dx, int dy) { return has_dot(glyph, column + dx, row + dy); };
-    const auto join = [&](int dx, int dy) {
-        trace(cell, grid.place(column, row), grid.place(column + dx, row + dy), grid.pen());
+/// For a dot where a diagonal runs into a straight stroke, as in N, the diagonal's direction: 1 for down to
+/// the right, -1 for down to the left. It touches the stroke sideways too, but a line there would be a step.
+int merging_slope(const Glyph& glyph, int column, int row) {
+    const auto dots = [&](int dx, int dy) {
+        return int{has_dot(glyph, column + dx, row + dy)} + int{has_dot(glyph, column - dx, row - dy)};
     };
-    join(0, 0);
-    if (dot(1, 0)) join(1, 0);
-    if (dot(0, 1)) join(0, 1);
-    for (const int side : {-1, 1}) {
-        // A diagonal across a corner would blunt it, but one across four dots fills them in.
-        if (dot(side, 1) && dot(side, 0) == dot(0, 1)) join(side, 1);
+    if (dots(1, 0) + dots(0, 1) != 1) return 0;
+    return int{dots(1, 1) == 2} - int{dots(-1, 1) == 2};
+}
+
+/// Whether a line runs from a dot to its neighbour at the right or in the row below.
+bool joined(const Glyph& glyph, int column, int row, int dx, int dy) {
+    if (!has_dot(glyph, column + dx, row + dy)) return false;
+    const int slope_here = merging_slope(glyph, column, row);
+    const int slope_there = merging_slope(glyph, column + dx, row + dy);
+    if (dx == 0 || dy == 0) return slope_here == 0 && slope_there == 0;
+    if (slope_here == dx || slope_there == dx) return true;
+    // A diagonal across a corner would blunt it, but one across four dots fills them in.
+    return has_dot(glyph, column + dx, row) == has_dot(glyph, column, row + dy);
+}
+
+void trace_from_dot(Bitmap& cell, const Glyph& glyph, const Grid& grid, int column, int row) {
+    const Point here = grid.place(column, row);
+    trace(cell, here, here, grid.pen());
+    for (const auto [dx, dy] : {Point{1, 0}, Point{-1, 1}, Point{0, 1}, Point{1, 1}}) {
+        if (joined(glyph, column, row, dx, dy))
+            trace(cell, here, grid.place(column + dx, row + dy), grid.pen());
     }
 }
 

@@ -30,13 +30,13 @@ constexpr auto figures = std::to_array<Figure>({
     {U"Щ", "bcdefjmn"},  {U"Ъ", "cdhijm"},   {U"Ы", "bcdefgm"},  {U"Ь", "cdefgh"},    {U"Э", "abcdgh"},
     {U"Ю", "bcefgjm"},   {U"Я", "abcfghl"},
 
-    {U" ", ""},          {U"!", "jd"},       {U"\"", "fj"},      {U"#", "bcdghjm"},   {U"$", "acdfghjm"},
+    {U" ", ""},          {U"!", "dj"},       {U"\"", "fj"},      {U"#", "bcdghjm"},   {U"$", "acdfghjm"},
     {U"%", "cfkl"},      {U"&", "adegikn"},  {U"'", "j"},        {U"(", "kn"},        {U")", "il"},
     {U"*", "ghijklmn"},  {U"+", "ghjm"},     {U",", "l"},        {U"-", "gh"},        {U".", ""},
     {U"/", "kl"},        {U":", "jm"},       {U";", "jl"},       {U"<", "kn"},        {U"=", "dgh"},
     {U">", "il"},        {U"?", "abhm"},     {U"@", "abdefhj"},  {U"[", "adef"},      {U"\\", "in"},
-    {U"]", "abcd"},      {U"^", "ln"},       {U"_", "d"},        {U"`", "i"},         {U"{", "adgil"},
-    {U"|", "jm"},        {U"}", "adhkn"},    {U"~", "a"},        {U"°", "abfgh"},     {U"±", "dghjm"},
+    {U"]", "abcd"},      {U"^", "ln"},       {U"_", "d"},        {U"`", "i"},         {U"{", "gkn"},
+    {U"|", "jm"},        {U"}", "hil"},      {U"~", "a"},        {U"°", "abfgh"},     {U"±", "dghjm"},
     {U"«", "kn"},        {U"»", "il"},       {U"–", "gh"},       {U"—", "gh"},        {U"µ", "efgj"},
 });
 // clang-format on
