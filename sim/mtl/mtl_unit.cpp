@@ -269,6 +269,7 @@ void MtlUnit::acknowledge(char letter) {
 
 void MtlUnit::describe(View& view) const {
     panel_.describe(view);
+    if (!view.powered) view.lines = Frame().read_lines();
     const auto patience = panel_.timeout_tens_of_seconds * 10s;
     view.details["timed_out"] = flag(patience > 0s && now() - last_command_ >= patience);
     view.details["address"] = std::to_string(address_);
