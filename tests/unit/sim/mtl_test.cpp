@@ -132,7 +132,7 @@ TEST(SimMtl, UploadsTheImageThatWasDownloaded) {
         EXPECT_EQ(rig.ask(closed(mode, image)), ok);
         EXPECT_EQ(rig.view().pixels[1].substr(0, 3), ".#.");
         EXPECT_EQ(rig.ask(closed(mode, "<UE>")), ok);
-        EXPECT_EQ(rig.ask(closed(mode, "<US>")), ok + reply(mode, image + "K0"));
+        EXPECT_EQ(rig.ask(closed(mode, "<US>")), reply(mode, "K0") + reply(mode, image + "K0"));
     }
 }
 
