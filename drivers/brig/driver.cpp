@@ -1,0 +1,129 @@
+#include "drivers/brig/driver.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <charconv>
+
+namespace panelgate::brig {
+namespace {
+
+Bytes parse_hex(std::string text) {
+    std::erase(text, ' ');
+    Bytes bytes(text.size() / 2);
+    for (std::size_t at = 0; at < text.size(); at += 2) {
+        const char* pair = text.data() + at;
+        if (at + 1 == text.size() || std::from_chars(pair, pair + 2, bytes[at / 2], 16).ptr != pair + 2) return {};
+    }
+    return bytes;
+}
+
+/// A Modbus request without its address and CRC, within the unit's limits.
+std::optional<Request> parse_request(const Bytes& pdu, const Link& link) {
+    if (pdu.size() < 5) return std::nullopt;
+    const auto word = [&](std::size_t at) { return static_cast<std::uint16_t>(pdu[at] << 8 | pdu[at + 1]); };
+    Request request = link.request(static_cast<Function>(pdu[0]), word(1), {});
+    const std::size_t count = word(3);
+    if (request.is_read() && pdu.size() == 5 && count <= most_read) {
+        request.values.resize(count);
+    } else if (request.function == Function::write_one && pdu.size() == 5) {
+        request.values = {word(3)};
+    } else if (request.function == Function::write_many && pdu.size() == 6 + 2 * count && count <= most_written) {
+        for (std::size_t at = 6; at < pdu.size(); at += 2) request.values.push_back(word(at));
+    }
+    if (request.values.empty() || request.first + std::ssize(request.values) > reg::count) return std::nullopt;
+    return request;
+}
+
+}  // namespace
+
+void BrigDriver::set_up() {
+    forget();
+    marker_at_ = 0;
+    const Registers present = link_.read(reg::shared_step_time, reg::mode + 1 - reg::shared_step_time);
+    const Registers wanted = settings_registers(options_, present);
+    link_.write_differences(reg::shared_step_time, present, wanted);
+    separator_ = static_cast<std::uint8_t>(wanted.at(reg::separator - reg::shared_step_time));
+}
+
+void BrigDriver::doubt() {
+    // A stored screen survives a power cut.
+    if (!options_.stored) forget();
+}
+
+bool BrigDriver::shows(const Screen& screen) const { return known_ == wanted_for(screen); }
+
+Registers BrigDriver::wanted_for(const Screen& screen) const {
+    Registers wanted = screen_registers(screen.rows, separator_);
+    // A third row that scrolls runs on to the end of the buffer, where another host may have left text.
+    if (options_.scroll.back()) {
+        wanted.back() = 0;
+        wanted.resize(reg::ram_size);
+        wanted.back() = marker;
+    }
+    return wanted;
+}
+
+void BrigDriver::paint(const Screen& screen) {
+    const Registers wanted = wanted_for(screen);
+    if (options_.stored) {
+        paint_stored(wanted);
+    } else {
+        paint_ram(wanted);
+    }
+}
+
+void BrigDriver::paint_ram(const Registers& wanted) {
+    // One frame from the first change to the last, so that a number and its dot change together.
+    const auto differs = [&](std::size_t at) { return at >= known_.size() || known_[at] != wanted[at]; };
+    std::size_t first = 0;
+    while (first < wanted.size() && !differs(first)) ++first;
+    if (first == wanted.size()) return;
+    std::size_t end = std::min(wanted.size(), first + most_written);
+    while (!differs(end - 1)) --end;
+
+    const auto values = std::span(wanted).subspan(first, end - first);
+    const std::size_t written = link_.write_some(static_cast<int>(first), values);
+    known_.resize(std::max(known_.size(), first + written));
+    std::ranges::copy(values.first(written), std::span(known_).subspan(first).begin());
+    if (known_.size() == wanted.size()) marker_at_ = wanted.size() - 1;
+}
+
+void BrigDriver::paint_stored(const Registers& wanted) {
+    if (known_.empty()) {
+        known_ = link_.read_text(reg::stored_screen, static_cast<int>(wanted.size()));
+        return;
+    }
+    int frames = 0;
+    for (std::size_t at = 0; at < wanted.size(); ++at) {
+        if (known_[at] != wanted[at] && (at == 0 || known_[at - 1] == wanted[at - 1])) ++frames;
+    }
+    // Half a sign would stay until tomorrow.
+    if (frames > link_.eeprom_use().left_today) {
+        throw DeviceError(DeviceError::Kind::busy, "too little is left of today's EEPROM budget for this screen");
+    }
+    link_.write_differences(reg::stored_screen, known_, wanted);
+    known_ = wanted;
+}
+
+bool BrigDriver::poll() {
+    if (options_.stored || marker_at_ == 0) {
+        link_.read(reg::mode, 1);
+        return true;
+    }
+    return link_.read(static_cast<int>(marker_at_), 1).front() == marker;
+}
+
+std::string BrigDriver::send_raw(const std::string& hex) {
+    const auto request = parse_request(parse_hex(hex), link_);
+    if (!request) {
+        throw Impossible("a BRIG command is a Modbus request in hex without address and CRC, such as 03 00 3F 00 02: "
+                         "function 3 or 4 (22 registers at most), 6, or 16 (20 at most), within registers 0 to 374");
+    }
+    const bool covers_address = request->first <= reg::address && request->first + std::ssize(request->values) > reg::address;
+    if (!request->is_read() && covers_address) throw Impossible("change the address with `panelgate device set-address`");
+    if (!request->is_read()) forget();
+    return fmt::format("{:04X}", fmt::join(link_.exchange(*request), " "));
+}
+
+}  // namespace panelgate::brig

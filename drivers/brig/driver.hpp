@@ -1,0 +1,42 @@
+#pragma once
+
+#include "drivers/brig/link.hpp"
+#include "drivers/brig/options.hpp"
+
+namespace panelgate::brig {
+
+class BrigDriver : public Driver {
+public:
+    BrigDriver(const Options& options, Channel& channel)
+        : options_(options), link_(options.address, options.eeprom_writes_per_day, channel) {}
+
+    void set_up() override;
+    void forget() override { known_.clear(); }
+    void doubt() override;
+    bool shows(const Screen& screen) const override;
+    void paint(const Screen& screen) override;
+    bool poll() override;
+    bool poll_reads_back() const override { return !options_.stored; }
+
+    std::string send_raw(const std::string& hex) override;
+    std::optional<EepromUse> eeprom_use() const override { return link_.eeprom_use(); }
+
+    /// From now on shows and paints the stored screen.
+    void use_stored_screen() { options_.stored = true; }
+    const Options& options() const { return options_; }
+    Link& link() { return link_; }
+
+private:
+    Registers wanted_for(const Screen& screen) const;
+    void paint_ram(const Registers& wanted);
+    void paint_stored(const Registers& wanted);
+
+    Options options_;
+    Link link_;
+    std::uint8_t separator_ = '\r';
+    /// The screen's registers from 0, as far as they are known.
+    Registers known_;
+    std::size_t marker_at_ = 0;  ///< 0 until a whole screen has been painted.
+};
+
+}  // namespace panelgate::brig

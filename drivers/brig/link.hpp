@@ -1,0 +1,47 @@
+#pragma once
+
+#include <deque>
+#include <span>
+
+#include "drivers/brig/registers.hpp"
+#include "drivers/driver.hpp"
+
+namespace panelgate::brig {
+
+/// Reads and writes one unit's registers, within its frame limits and its EEPROM's daily budget.
+class Link {
+public:
+    Link(int address, int eeprom_writes_per_day, Channel& channel);
+
+    /// In as many frames as it takes.
+    Registers read(int first, int count);
+
+    /// As read, for registers that hold a user's text, which must not come back as a call to another family.
+    Registers read_text(int first, int count);
+
+    /// Writes from the start of `values` in one frame, and returns how many that took.
+    std::size_t write_some(int first, std::span<const std::uint16_t> values);
+
+    /// Writes those of `wanted` that differ from `present`, and no others: each write wears an EEPROM cell.
+    void write_differences(int first, const Registers& present, const Registers& wanted);
+
+    Registers exchange(const Request& request);
+    Request request(Function function, int first, Registers values) const {
+        return {address_, function, first, std::move(values)};
+    }
+
+    void readdress(int address) { address_ = address; }
+    EepromUse eeprom_use() const;
+
+private:
+    void spend_eeprom_write();
+
+    int address_;
+    int eeprom_writes_per_day_;
+    Channel& channel_;
+    ModbusCodec& codec_;
+    std::uint64_t eeprom_writes_ = 0;
+    std::deque<Time> recent_eeprom_writes_;
+};
+
+}  // namespace panelgate::brig

@@ -1,0 +1,173 @@
+#include "drivers/brig/models.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "drivers/brig/commissioning.hpp"
+#include "drivers/brig/driver.hpp"
+#include "drivers/brig/special.hpp"
+
+namespace panelgate::brig {
+namespace {
+
+using Type = Setting::Type;
+
+constexpr SerialSettings modbus_serial{.baud = 9600, .stop_bits = 2};
+constexpr SerialSettings special_serial{.baud = 1200, .data_bits = 9};
+
+std::string row_key(int row, std::string_view name) { return fmt::format("scroll.row{}.{}", row + 1, name); }
+
+std::vector<Setting> settings() {
+    std::vector<Setting> list{
+        poll_setting(2000),
+        {.name = "screen", .type = Type::text, .fallback = "ram", .choices = {"ram", "stored"}},
+        {.name = "separator", .min = 1, .max = 31},
+        // 100,000 cycles spread over the unit's ten years.
+        {.name = "eeprom_writes_per_day", .fallback = 27, .max = 10'000},
+        {.name = "scroll.step_ms", .fallback = 300, .min = 1, .max = 65'535},
+        {.name = "scroll.steps", .fallback = 30, .min = columns, .max = 255},
+    };
+    for (int row = 0; row < rows; ++row) {
+        list.push_back({.name = row_key(row, "enabled"), .type = Type::boolean});
+        list.push_back({.name = row_key(row, "step_ms"), .min = 1, .max = 65'535});
+        list.push_back({.name = row_key(row, "steps"), .min = columns, .max = 255});
+        list.push_back({.name = row_key(row, "stop_at_edge"), .type = Type::boolean});
+    }
+    return list;
+}
+
+Options options_for(const Unit& unit) {
+    Options options{.address = unit.address.value_or(1),
+                    .stored = unit.get<std::string>("screen") == "stored",
+                    .separator = unit.find<int>("separator"),
+                    .shared_step_ms = unit.get<int>("scroll.step_ms"),
+                    .shared_steps = unit.get<int>("scroll.steps"),
+                    .eeprom_writes_per_day = unit.get<int>("eeprom_writes_per_day")};
+    for (int row = 0; row < rows; ++row) {
+        const auto step_ms = unit.find<int>(row_key(row, "step_ms"));
+        const auto steps = unit.find<int>(row_key(row, "steps"));
+        const auto stop_at_edge = unit.find<bool>(row_key(row, "stop_at_edge"));
+        if (!unit.find<bool>(row_key(row, "enabled")).value_or(step_ms || steps || stop_at_edge.has_value())) continue;
+        options.scroll.at(row) = {.stop_at_edge = stop_at_edge.value_or(false),
+                                  .has_own_pace = step_ms || steps,
+                                  .step_ms = step_ms.value_or(options.shared_step_ms),
+                                  .steps = steps.value_or(options.shared_steps)};
+    }
+    return options;
+}
+
+bool has_character(char32_t code) { return character_code(code).has_value(); }
+
+Capabilities indicator() {
+    return {.look = Look::segment_led,
+            .fonts = {{.columns = columns, .rows = rows, .charset = {has_character}}},
+            .dots_share_cells = true,
+            .prefers_scrolling = true};
+}
+
+class ModbusModel : public Model {
+public:
+    ModbusModel()
+        : Model({.name = "brig-i001",
+                 .family = std::string(family),
+                 .serial = modbus_serial,
+                 .bauds = {modbus_serial.baud},
+                 .address = {.min = 1, .max = 255, .required = true},
+                 .settings = settings()}) {}
+
+    Capabilities capabilities(const Unit& unit, const SerialSettings& /*serial*/) const override {
+        Capabilities result = capabilities_for(options_for(unit));
+        result.poll_interval = Millis{unit.get<int>("poll_ms")};
+        return result;
+    }
+
+    std::string why_alone(const Unit& /*unit*/) const override { return {}; }
+
+    std::vector<Objection> check(const Unit& /*unit*/, const SerialSettings& serial) const override {
+        if (serial.data_bits != 8 || serial.parity != 'N') {
+            return {{"format", "a BRIG has 8 data bits and no parity", "use 8N2"}};
+        }
+        if (serial.stop_bits != 2) return {{"format", "a BRIG's manual asks for two stop bits", "use 8N2", false}};
+        return {};
+    }
+
+    std::unique_ptr<Driver> make_driver(const Unit& unit, Channel& channel) const override {
+        return std::make_unique<BrigDriver>(options_for(unit), channel);
+    }
+
+    std::vector<Procedure> procedures() const override { return brig::procedures(); }
+
+    std::vector<ScanPass> scan_passes() const override {
+        std::vector<int> likely = addresses_between(1, 16);
+        likely.push_back(255);
+        return {{1, modbus_serial, likely}, {5, modbus_serial, addresses_between(17, 254)}};
+    }
+
+    std::optional<Unit> probe(Channel& channel, int address) const override {
+        try {
+            // Any Modbus device may answer. A BRIG holds its own address here.
+            const Registers found = Link(address, 0, channel).read(reg::address, reg::mode + 1 - reg::address);
+            if ((found.front() & 0xFF) != address) return std::nullopt;
+            return Unit{.address = address};
+        } catch (const DeviceError&) {
+            return std::nullopt;
+        }
+    }
+};
+
+class SpecialModel : public Model {
+public:
+    SpecialModel()
+        : Model({.name = "brig-i001-o",
+                 .family = "brig-special",
+                 .serial = special_serial,
+                 .bauds = {special_serial.baud},
+                 .settings = {{.name = "repeat_ms", .fallback = 1000, .min = 100, .max = 600'000}}}) {}
+
+    Capabilities capabilities(const Unit& unit, const SerialSettings& /*serial*/) const override {
+        Capabilities result = indicator();
+        result.acknowledges = false;
+        result.answers = false;
+        result.loading_only = true;
+        result.poll_interval = Millis{unit.get<int>("repeat_ms")};
+        return result;
+    }
+
+    std::string why_alone(const Unit& /*unit*/) const override { return "a brig-i001-o has a 0/12 V wire of its own"; }
+
+    std::vector<Objection> check(const Unit& /*unit*/, const SerialSettings& serial) const override {
+        if (serial.format() == special_serial.format()) return {};
+        return {{"format", "a brig-i001-o takes nine data bits", "leave `format` out, or use 9N1"}};
+    }
+
+    std::unique_ptr<Driver> make_driver(const Unit& /*unit*/, Channel& channel) const override {
+        return std::make_unique<SpecialDriver>(channel);
+    }
+};
+
+}  // namespace
+
+Capabilities capabilities_for(const Options& options) {
+    Capabilities result = indicator();
+    result.takes_raw = true;
+    result.stores_screen = options.stored;
+    const auto scrolling = static_cast<int>(std::ranges::count_if(options.scroll, [](auto row) { return row.has_value(); }));
+    if (scrolling == 0) return result;
+    // A row shows one more character at each step, and the rows share one buffer.
+    const int share = (text_capacity - (rows - scrolling) * columns) / scrolling;
+    for (const auto& row : options.scroll) result.self_scrolling.push_back(row ? std::min(row->steps, share) : 0);
+    return result;
+}
+
+const Model& i001() {
+    static const ModbusModel model;
+    return model;
+}
+
+const Model& i001_o() {
+    static const SpecialModel model;
+    return model;
+}
+
+}  // namespace panelgate::brig

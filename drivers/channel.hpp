@@ -1,0 +1,130 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <typeindex>
+
+#include "drivers/errors.hpp"
+#include "drivers/line.hpp"
+
+namespace panelgate {
+
+struct WireSettings {
+    SerialSettings serial;
+    bool echo = false;
+    Duration timeout = Millis{200};  ///< For a reply, on top of the time on the wire.
+    Duration turnaround{};           ///< Added to the silence before every frame.
+    bool operator==(const WireSettings&) const = default;
+};
+
+struct Frame {
+    Bytes bytes;
+    std::string_view family;
+    std::string meaning;         ///< For the trace.
+    double silence_before = 1;   ///< In characters: the last talker needs a moment to let go of the wire.
+    bool reply_mirrors = false;  ///< A good reply is these very bytes.
+    bool marks_first_byte = false;  ///< Nine-bit line: the ninth bit is set on the first byte alone.
+};
+
+/// Where a reply lies in the bytes heard so far. Whatever comes before it is noise.
+struct Match {
+    std::size_t begin = 0;
+    std::size_t size = 0;
+    std::string meaning;
+};
+
+struct Expectation {
+    std::function<std::optional<Match>(ByteView)> find;
+    std::size_t size = 0;   ///< Of the reply, for its time on the wire.
+    std::string_view hint;  ///< The likely cause when bytes come and none of them is a reply.
+    Duration extra_time{};  ///< For a command that is slow to carry out. May be negative.
+};
+
+struct TraceEntry {
+    enum class Direction { sent, received, discarded };
+    Time time;
+    Direction direction = Direction::sent;
+    Bytes bytes;
+    std::string meaning;
+};
+
+/// The drivers' view of a bus. Silences, echoes, timeouts, stray bytes and the trace are handled here once,
+/// for every family and every kind of port. It outlives each Line that it is given.
+class Channel {
+public:
+    struct Counters {
+        std::uint64_t bytes_sent = 0;
+        std::uint64_t bytes_received = 0;
+        std::uint64_t timeouts = 0;
+        std::uint64_t check_errors = 0;
+        Duration wire_time{};  ///< Taken by bytes and by the silences that frames require.
+    };
+
+    static constexpr std::size_t max_buffered = 4096;
+
+    Channel(const Clock& clock, WireSettings settings) : clock_(clock), settings_(settings) {}
+
+    void attach(std::unique_ptr<Line> line);
+    void detach() { line_.reset(); }
+    bool is_open() const { return line_ != nullptr; }
+    /// Rises with each attach, so that a driver can tell that the bus was out of sight.
+    std::uint64_t openings() const { return openings_; }
+
+    /// Waits for the wire to be quiet, drops whatever was heard before, and writes.
+    void send(const Frame& frame);
+
+    /// The reply to the last frame. Throws DeviceError if none comes in time.
+    Bytes receive(const Expectation& expectation);
+
+    /// As receive, for a reply that may well not come.
+    std::optional<Bytes> listen(const Expectation& expectation);
+
+    /// Lets our bytes leave and `time` pass, dropping whatever is heard.
+    void pause(Duration time = {});
+
+    /// Drops whatever has been heard, which also notices a port that has gone.
+    void discard_input();
+
+    /// Who sent the last frame; empty when the wire may hold anything.
+    std::string_view last_family() const { return last_family_; }
+
+    /// One T for all the drivers on this bus, made on first use.
+    template <typename T>
+    T& shared() {
+        auto& slot = shared_[typeid(T)];
+        if (!slot) slot = std::make_shared<T>();
+        return *static_cast<T*>(slot.get());
+    }
+
+    void on_trace(std::function<void(TraceEntry)> tap) { tap_ = std::move(tap); }
+    const WireSettings& settings() const { return settings_; }
+    const Counters& counters() const { return counters_; }
+    Time now() const { return clock_.now(); }
+
+private:
+    bool read_more(Time deadline);
+    void await_silence(Duration silence);
+    void swallow_echo();
+    void refuse_echo();
+    void discard(std::size_t count, std::string_view why);
+    void trace(TraceEntry::Direction direction, ByteView bytes, std::string_view meaning);
+
+    const Clock& clock_;
+    WireSettings settings_;
+    std::unique_ptr<Line> line_;
+    std::uint64_t openings_ = 0;
+    std::map<std::type_index, std::shared_ptr<void>> shared_;
+    std::function<void(TraceEntry)> tap_;
+    Counters counters_;
+
+    Bytes heard_;
+    Bytes sent_;
+    bool echo_suspected_ = false;  ///< An unannounced copy of sent_ could still come.
+    bool heard_noise_ = false;     ///< During the last listen.
+    std::string_view last_family_;
+    Time sending_until_{};
+    Time last_heard_{};
+};
+
+}  // namespace panelgate

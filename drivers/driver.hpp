@@ -1,0 +1,72 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "drivers/channel.hpp"
+#include "drivers/screen.hpp"
+
+namespace panelgate {
+
+struct Switching {
+    int output = 1;
+    bool on = false;
+};
+
+struct EepromUse {
+    std::uint64_t writes = 0;  ///< Since the gateway started.
+    int left_today = 0;
+    bool operator==(const EepromUse&) const = default;
+};
+
+/// Speaks to one display through its bus's Channel, in plain blocking code.
+///
+/// A call is one short transaction, so that nothing urgent waits long behind it. It fails with DeviceError or
+/// PortError, after which the caller calls forget(). The optional calls are made only where the display's
+/// Capabilities allow.
+class Driver {
+public:
+    virtual ~Driver() = default;
+
+    /// Finds the unit and brings it to a known state. Also the probe of a unit that is offline.
+    virtual void set_up() = 0;
+
+    /// Stops trusting what the unit was last known to show, so that the next paint is a whole one.
+    virtual void forget() = 0;
+
+    /// As forget, for the background repaint: a driver may keep what it can verify more cheaply than resend.
+    virtual void doubt() { forget(); }
+
+    virtual bool shows(const Screen& screen) const = 0;
+
+    /// One transaction towards `screen`; called until shows(screen). The screen may change between calls.
+    virtual void paint(const Screen& screen) = 0;
+
+    /// Checks that the unit is there, and collects its keys. Returns false if it is found to have lost power.
+    virtual bool poll() { return true; }
+
+    /// Whether a poll learns anything that other transactions do not.
+    virtual bool poll_reads_back() const { return false; }
+
+    /// Gets the unit's attention, so that the next frame reaches it with no more delay.
+    virtual void select() {}
+    /// Whether it must be released before any other display is spoken to.
+    virtual bool holds_bus() const { return false; }
+    virtual void release() {}
+
+    /// Presses heard since the last call, in order, numbered from 1.
+    virtual std::vector<int> take_keys() { return {}; }
+    virtual void switch_outputs(const std::vector<Switching>& /*switchings*/) {}
+
+    /// Displays on one bus with the same non-empty name here may be painted by one broadcast.
+    virtual std::string broadcast_group() const { return {}; }
+    /// As paint, for every driver of the group (this one among them), without acknowledgement.
+    virtual void paint_together(const Screen& screen, const std::vector<Driver*>& /*group*/) { paint(screen); }
+
+    /// Sends a command in the vendor's own notation and returns the reply. May throw Impossible.
+    virtual std::string send_raw(const std::string& /*command*/) { throw Impossible("it takes no raw commands"); }
+    virtual Bitmap upload_screen() { throw Impossible("it cannot send its screen back"); }
+    virtual std::optional<EepromUse> eeprom_use() const { return std::nullopt; }
+};
+
+}  // namespace panelgate

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "drivers/layout/content.hpp"
+#include "drivers/layout/layout.hpp"
+
+namespace panelgate {
+
+/// The rows that a text may use.
+struct TextArea {
+    int columns = 0;
+    int rows = 0;
+    std::vector<int> self_scrolling;  ///< As in Capabilities.
+    bool prefers_scrolling = false;
+    bool can_move = true;  ///< Whether pages and scrolling are possible at all.
+    char32_t overflow_sign = U'#';
+
+    bool scrolls_itself(std::size_t row) const { return row < self_scrolling.size() && self_scrolling[row] > 0; }
+    int width(std::size_t row) const { return scrolls_itself(row) ? self_scrolling[row] : columns; }
+};
+
+/// Lays lines out on one or more pages of exactly `area.rows` rows. Throws Impossible where `overflow` or the
+/// area forbids every way of doing so.
+std::vector<Page> fit(std::vector<Row> lines, const TextArea& area, Align align, Overflow overflow,
+                      Warnings& warnings);
+
+/// Whether the lines fit one still page with no word broken and nothing lost.
+bool fits_whole(const std::vector<Row>& lines, const TextArea& area, Overflow overflow);
+
+}  // namespace panelgate

@@ -1,0 +1,9 @@
+#pragma once
+
+#include "drivers/model.hpp"
+
+namespace panelgate::mds {
+
+const Model& mds100();
+
+}  // namespace panelgate::mds

@@ -1,0 +1,122 @@
+#include "drivers/mtl/codec.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cctype>
+#include <numeric>
+
+namespace panelgate::mtl {
+namespace {
+
+constexpr std::size_t reserved_bmp_byte = 6;
+
+bool is_bracket(std::uint8_t byte) { return byte == '<' || byte == '>'; }
+
+bool closes_safely(ByteView body, int mode) { return std::ranges::none_of(check_bytes(body, mode), is_bracket); }
+
+Bytes closed(Bytes body, int mode) {
+    if (mode < 2) return body;
+    const Bytes check = check_bytes(body, mode);
+    append(body, mode == 2 ? "<CI" : mode == 3 ? "<CC" : "<CR");
+    append(body, check);
+    body.push_back('>');
+    return body;
+}
+
+bool is_checked_reply(ByteView covered, ByteView rest, int mode) {
+    const ByteView reply = covered.last(2);
+    if (describe_status(static_cast<char>(reply[0])).empty() || reply[1] < '0' || reply[1] > '6') return false;
+    const Bytes check = check_bytes(covered, mode);
+    return std::ranges::equal(check, rest.first(check.size()));
+}
+
+}  // namespace
+
+Bytes check_bytes(ByteView bytes, int mode) {
+    if (mode == 3) return {static_cast<std::uint8_t>(std::accumulate(bytes.begin(), bytes.end(), 0U))};
+    return mode == 4 ? crc16(bytes) : Bytes{};
+}
+
+Bytes encode_set(const Commands& commands, int mode) {
+    Bytes body;
+    std::vector<std::size_t> letters;
+    for (const std::string& command : commands) {
+        for (const std::size_t at : {1, 2}) {
+            if (std::isalpha(static_cast<unsigned char>(command[at])) != 0) letters.push_back(body.size() + at);
+        }
+        append(body, command);
+    }
+    // A check byte that is a bracket may confuse the unit. Commands ignore case, so try other spellings.
+    const unsigned spellings = 1U << std::min<std::size_t>(letters.size(), 8);
+    for (unsigned spelling = 0; spelling < spellings; ++spelling) {
+        Bytes candidate = body;
+        for (std::size_t bit = 0; (spelling >> bit) != 0; ++bit) {
+            if (((spelling >> bit) & 1U) != 0) candidate[letters[bit]] ^= 0x20;
+        }
+        if (closes_safely(candidate, mode)) return closed(std::move(candidate), mode);
+    }
+    return closed(std::move(body), mode);
+}
+
+Bytes encode_file(Bytes bmp, int mode) {
+    while (!closes_safely(bmp, mode)) ++bmp.at(reserved_bmp_byte);
+    return closed(std::move(bmp), mode);
+}
+
+Commands write_text(std::string_view text) {
+    Commands commands;
+    std::string piece;
+    for (std::size_t at = 0; at < text.size(); ++at) {
+        const char letter = text[at];
+        piece.append(letter == '>' ? 2 : 1, letter);
+        const bool last = at + 1 == text.size();
+        // An idle MTL looks for <MCn> anywhere in the stream, and an MDS for @nn.
+        const bool calls_mds = letter == '@' && !last && std::isxdigit(static_cast<unsigned char>(text[at + 1])) != 0;
+        if (last || letter == '<' || calls_mds) {
+            commands.push_back("<WT" + piece + ">");
+            piece.clear();
+        }
+    }
+    return commands;
+}
+
+std::optional<Match> find_reply(ByteView heard, int mode) {
+    const std::size_t size = reply_size(mode);
+    for (std::size_t at = 0; at + size <= heard.size(); ++at) {
+        if (!is_checked_reply(heard.subspan(at, 2), heard.subspan(at + 2), mode)) continue;
+        const Reply reply = decode_reply(heard.subspan(at));
+        std::string meaning(describe_status(reply.status));
+        if (reply.key != 0) meaning += fmt::format(", key {}", reply.key);
+        return Match{at, size, std::move(meaning)};
+    }
+    return std::nullopt;
+}
+
+Reply decode_reply(ByteView reply) { return {static_cast<char>(reply[0]), reply[1] - '0'}; }
+
+std::string_view describe_status(char status) {
+    switch (status) {
+        case 'K': return "accepted";
+        case 'E': return "a parameter or check error";
+        case '?': return "an unknown command";
+        case 'X': return "a framing error";
+        case 'P': return "someone is in the unit's menu";
+        case 'S':
+        case 'B': return "the unit is busy";
+        default: return {};
+    }
+}
+
+std::optional<Match> find_upload(ByteView heard, int mode) {
+    const std::size_t begin = as_text(heard).find("BM");
+    const std::size_t size = screen_file_size + reply_size(mode);
+    if (begin == std::string_view::npos || begin + size > heard.size()) return std::nullopt;
+    const ByteView upload = heard.subspan(begin, size);
+    if (!is_checked_reply(upload.first(screen_file_size + 2), upload.subspan(screen_file_size + 2), mode)) {
+        return std::nullopt;
+    }
+    return Match{begin, size, "the screen"};
+}
+
+}  // namespace panelgate::mtl

@@ -1,0 +1,110 @@
+#include "drivers/mtl/driver.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "drivers/mtl/raw.hpp"
+#include "drivers/picture/image.hpp"
+
+namespace panelgate::mtl {
+
+void MtlDriver::set_up() {
+    forget();
+    // <SD> discards a pending press, so collect it first.
+    if (options_.answers) link_.poll();
+    Commands commands{"<SD>"};
+    if (options_.timeout_warning_s == 0) commands.emplace_back("<TO0>");
+    if (!options_.menu_lock) commands.emplace_back("<CE>");
+    link_.run(commands);
+    known_.pen = PenState::defaults();
+    known_.visible = 0;
+}
+
+void MtlDriver::forget() {
+    // Which frame is in view is kept as a guess. If it is wrong, the next screen is built in view, once.
+    const auto visible = known_.visible;
+    known_ = {.visible = visible};
+    shown_.reset();
+    painting_.reset();
+}
+
+void MtlDriver::doubt() {
+    if (!known_.shows_image() || options_.mode == 0 || painting_) {
+        forget();
+        return;
+    }
+    shown_.reset();
+}
+
+bool MtlDriver::shows(const Screen& screen) const { return shown_ == screen; }
+
+void MtlDriver::paint(const Screen& screen) {
+    if (painting_ && painting_->target != screen) abandon_painting();
+    if (!painting_) painting_ = Painting{screen, plan_painting(known_, screen, options_)};
+    shown_.reset();
+    run_next_steps(*painting_);
+    if (painting_->done < painting_->plan.steps.size()) return;
+    known_ = std::move(painting_->plan.after);
+    shown_ = std::move(painting_->target);
+    painting_.reset();
+}
+
+void MtlDriver::abandon_painting() {
+    if (!painting_) return;
+    known_.frames.at(painting_->plan.frame).reset();
+    known_.pen = {};
+    painting_.reset();
+}
+
+void MtlDriver::run_next_steps(Painting& painting) {
+    const auto steps = std::span(painting.plan.steps).subspan(painting.done);
+    if (steps.empty()) return;
+    if (!steps.front().file.empty()) {
+        link_.download(steps.front().command, steps.front().file);
+        ++painting.done;
+        return;
+    }
+    Commands set;
+    std::size_t cost = longest_closing;
+    for (const Step& step : steps) {
+        cost += cost_of(step, options_.mode);
+        if (!step.file.empty() || (cost > options_.max_set_bytes && !set.empty())) break;
+        set.push_back(step.command);
+    }
+    link_.run(set);
+    painting.done += set.size();
+}
+
+bool MtlDriver::poll() {
+    link_.poll();
+    return true;
+}
+
+void MtlDriver::switch_outputs(const std::vector<Switching>& switchings) {
+    Commands commands;
+    for (const auto& [output, on] : switchings) commands.push_back(fmt::format("<O{}{}>", on ? 'E' : 'D', output));
+    link_.run(commands);
+}
+
+std::string MtlDriver::send_raw(const std::string& text) {
+    const Commands commands = parse_raw(text, options_);
+    forget();
+    link_.run(commands, Millis{2500});
+    return options_.mode == 0 ? "" : "K";
+}
+
+Bitmap MtlDriver::upload_screen() {
+    const Bytes file = link_.upload();
+    try {
+        GreyImage picture = decode_image(file);
+        if (!options_.on_is_black) {
+            for (std::uint8_t& level : picture.levels) level = static_cast<std::uint8_t>(~level);
+        }
+        return dither(picture, screen_width, screen_height);
+    } catch (const Impossible& error) {
+        throw DeviceError(DeviceError::Kind::garbled, fmt::format("the uploaded screen is damaged: {}", error.what()));
+    }
+}
+
+}  // namespace panelgate::mtl

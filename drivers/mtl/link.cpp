@@ -1,0 +1,283 @@
+#include "drivers/mtl/link.hpp"
+
+#include <fmt/format.h>
+
+namespace panelgate::mtl {
+namespace {
+
+using Kind = DeviceError::Kind;
+
+constexpr unsigned both_outputs = 0b11;
+constexpr int most_releases = 3;
+constexpr int most_late_replies = 4;
+/// A unit gives up on a file after two seconds without a byte.
+constexpr Duration download_timeout = Millis{2100};
+constexpr Duration drawing_time = Millis{500};
+constexpr Duration upload_delay = Millis{500};
+
+/// Mode 2 has no check, so whatever half of a set the unit holds runs at our next <CI>. This undoes what it
+/// may switch on; the <RS> is there to be swallowed by half a command.
+Commands settling(int mode, unsigned outputs) {
+    if (mode != 2 || outputs == 0) return {};
+    Commands commands{"<RS>"};
+    if ((outputs & 1U) != 0) commands.emplace_back("<OD1>");
+    if ((outputs & 2U) != 0) commands.emplace_back("<OD2>");
+    return commands;
+}
+
+Commands releasing(int mode, unsigned outputs) {
+    Commands commands = settling(mode, outputs);
+    commands.emplace_back("<RC>");
+    return commands;
+}
+
+}  // namespace
+
+Link::Link(const Options& options, Channel& channel)
+    : options_(options), channel_(channel), party_(channel.shared<Party>()), unsettled_outputs_(both_outputs) {
+    if (options_.address == 0) return;
+    party_.modes.push_back(options_.mode);
+    unsettled_outputs_ = 0;
+}
+
+template <typename Action>
+void Link::in_step(const Action& action) {
+    try {
+        action();
+    } catch (const DeviceError& error) {
+        if (!error.unit_answered()) recover();
+        throw;
+    }
+}
+
+void Link::connect() {
+    if (options_.address == 0) {
+        const Commands commands = settling(options_.mode, unsettled_outputs_);
+        if (commands.empty()) return;
+        in_step([&] {
+            send(commands, options_.mode);
+            await_acceptance({});
+        });
+        unsettled_outputs_ = 0;
+        return;
+    }
+    notice_reopening();
+    if (connected_) return;
+    release();
+    if (party_.holder != nullptr) {
+        throw DeviceError(Kind::busy, fmt::format("the MTL at address {} is in its menu and cannot be released",
+                                                  party_.holder->options_.address));
+    }
+    party_.holder = this;
+    in_step([&] {
+        send({fmt::format("<MC{}>", options_.address)}, options_.mode);
+        if (options_.mode != 0) await_acceptance({});
+    });
+    connected_ = true;
+}
+
+bool Link::holds_bus() const {
+    if (options_.address == 0) return false;
+    return party_.holder == this || !party_.doubts.empty() || party_.opening != channel_.openings();
+}
+
+void Link::release() {
+    if (options_.address == 0) return;
+    notice_reopening();
+    if (party_.holder == this && !connected_) {
+        // It refused its call or its release, so it may well not be connected, and not answer.
+        send(releasing(options_.mode, unsettled_outputs_), options_.mode);
+        const auto reply = channel_.listen(reply_in(options_.mode, {}));
+        if (reply) keep_key(decode_reply(*reply));
+        if (reply && decode_reply(*reply).status == 'P') throw DeviceError(Kind::busy, std::string(describe_status('P')));
+        if (reply) add_doubt(options_.mode, {this, 0});
+        party_.holder = nullptr;
+    } else if (party_.holder == this) {
+        try {
+            send(releasing(options_.mode, unsettled_outputs_), options_.mode);
+            if (options_.mode != 0) await_acceptance({});
+        } catch (const DeviceError& error) {
+            if (error.kind() != Kind::busy) recover();
+            connected_ = false;
+            throw;
+        }
+        party_.holder = nullptr;
+        connected_ = false;
+        unsettled_outputs_ = 0;
+    }
+    if (party_.holder == nullptr) sweep();
+}
+
+void Link::run(const Commands& commands, Duration extra_time) {
+    connect();
+    for (const std::string& command : commands) {
+        if (command.starts_with("<OE")) unsettled_outputs_ |= command == "<OE1>" ? 1U : 2U;
+    }
+    try {
+        in_step([&] {
+            if (options_.mode == 1) {
+                for (const std::string& command : commands) {
+                    send({command}, 1);
+                    await_acceptance(extra_time);
+                }
+                return;
+            }
+            Commands set = commands;
+            // Mode 0 answers nothing else: this shows that the unit is there and has caught up.
+            if (options_.mode == 0 && options_.answers && set.back() != "<RS>") set.emplace_back("<RS>");
+            send(set, options_.mode);
+            if (options_.answers) {
+                await_acceptance(extra_time);
+            } else {
+                channel_.pause(extra_time);
+            }
+        });
+    } catch (const DeviceError& error) {
+        if (error.unit_answered()) unsettled_outputs_ = 0;
+        throw;
+    }
+    unsettled_outputs_ = 0;
+}
+
+void Link::download(const std::string& command, const Bytes& bmp) {
+    connect();
+    try {
+        send({command}, options_.mode);
+        if (options_.mode != 0) await_acceptance({});
+        channel_.send({.bytes = encode_file(bmp, options_.mode),
+                       .family = family,
+                       .meaning = fmt::format("MTL {}: a picture of {} bytes", options_.address, bmp.size())});
+        if (options_.mode != 0) await_acceptance(drawing_time);
+    } catch (const DeviceError& error) {
+        if (error.unit_answered()) throw;
+        // Anything sent before the unit gives up would be taken for more of the file.
+        soak_up_replies(options_.mode, download_timeout, this);
+        recover();
+        throw;
+    }
+    if (options_.mode == 0) channel_.pause(drawing_time);
+}
+
+Bytes Link::upload() {
+    run({"<UE>", "<US>"});
+    Bytes upload;
+    in_step([&] {
+        const int mode = options_.mode;
+        upload = channel_.receive({.find = [mode](ByteView heard) { return find_upload(heard, mode); },
+                                   .size = screen_file_size + reply_size(mode),
+                                   .hint = "the uploaded screen is damaged",
+                                   .extra_time = upload_delay});
+    });
+    keep_key(decode_reply(ByteView(upload).subspan(screen_file_size)));
+    upload.resize(screen_file_size);
+    return upload;
+}
+
+void Link::poll() {
+    notice_reopening();
+    const bool call_is_answered = options_.address != 0 && options_.mode != 0 && !connected_;
+    if (call_is_answered) {
+        connect();
+    } else {
+        run({"<RS>"});
+    }
+}
+
+void Link::run_and_lose(const std::string& command) {
+    poll();
+    send({command}, options_.mode);
+    soak_up_replies(options_.mode, {}, this);
+    if (party_.holder == this) party_.holder = nullptr;
+    connected_ = false;
+}
+
+void Link::notice_reopening() {
+    if (party_.opening == channel_.openings()) return;
+    // Only a crashed gateway before us can have left a set that we know nothing of.
+    const unsigned outputs = party_.opening == 0 ? both_outputs : 0;
+    party_.opening = channel_.openings();
+    if (Link* holder = std::exchange(party_.holder, nullptr)) {
+        holder->connected_ = false;
+        add_doubt(holder->options_.mode, {holder, std::exchange(holder->unsettled_outputs_, 0)});
+    }
+    for (const int mode : party_.modes) add_doubt(mode, {nullptr, outputs});
+}
+
+void Link::sweep() {
+    // Lower modes first: they act on each command at once, and would answer into the middle of a longer set.
+    for (const auto& [mode, doubt] : std::exchange(party_.doubts, {})) {
+        party_.unproven[mode] = doubt;
+        for (int attempt = 0; attempt < most_releases; ++attempt) {
+            send(releasing(mode, doubt.outputs), mode);
+            // Mostly nobody is connected, so do not wait the whole timeout. A reply may be to half a command
+            // that swallowed the <RC>, and in mode 0 there is no reply to tell.
+            const bool heard = soak_up_replies(mode, -2 * channel_.settings().timeout / 3, doubt.about);
+            if (!heard && (mode != 0 || attempt > 0)) break;
+        }
+    }
+}
+
+void Link::add_doubt(int mode, Doubt doubt) {
+    const auto [known, is_new] = party_.doubts.emplace(mode, doubt);
+    if (is_new) return;
+    known->second.outputs |= doubt.outputs;
+    if (known->second.about != doubt.about) known->second.about = nullptr;
+}
+
+void Link::send(const Commands& commands, int mode) {
+    channel_.send({.bytes = encode_set(commands, mode),
+                   .family = family,
+                   .meaning = fmt::format("MTL {}: {}", options_.address, fmt::join(commands, ""))});
+}
+
+Expectation Link::reply_in(int mode, Duration extra_time) const {
+    return {.find = [mode](ByteView heard) { return find_reply(heard, mode); },
+            .size = reply_size(mode),
+            .hint = "is `mode` right?",
+            .extra_time = extra_time};
+}
+
+void Link::await_acceptance(Duration extra_time) {
+    const Reply reply = decode_reply(channel_.receive(reply_in(options_.mode, extra_time)));
+    keep_key(reply);
+    party_.unproven.clear();
+    if (reply.status == 'K') return;
+    const std::string why(describe_status(reply.status));
+    if (reply.status == 'X') throw DeviceError(Kind::garbled, "the unit reports " + why + ": is `format` right?");
+    if (reply.status == 'E' || reply.status == '?') {
+        throw DeviceError(Kind::refused, "the unit reports " + why + ": if this lasts, is `mode` right?");
+    }
+    throw DeviceError(Kind::busy, why);
+}
+
+void Link::keep_key(const Reply& reply) {
+    if (reply.key >= 1 && reply.key <= options_.keys) keys_.push_back(reply.key);
+}
+
+bool Link::soak_up_replies(int mode, Duration extra_time, Link* owner) {
+    const auto before = channel_.counters().bytes_received;
+    for (int count = 0; count < most_late_replies; ++count) {
+        const auto reply = channel_.listen(reply_in(mode, extra_time));
+        if (!reply) break;
+        if (owner != nullptr) owner->keep_key(decode_reply(*reply));
+        extra_time = std::min(extra_time, Duration{});
+    }
+    return channel_.counters().bytes_received != before;
+}
+
+void Link::recover() {
+    if (options_.address == 0) {
+        soak_up_replies(options_.mode, {}, this);
+        return;
+    }
+    const bool was_connected = std::exchange(connected_, false);
+    const Doubt doubt{this, std::exchange(unsettled_outputs_, 0)};
+    party_.holder = nullptr;
+    for (const auto& [mode, unproven] : std::exchange(party_.unproven, {})) add_doubt(mode, unproven);
+    if (was_connected) add_doubt(options_.mode, doubt);
+    // Even a unit that said nothing may have heard its call.
+    send(releasing(options_.mode, doubt.outputs), options_.mode);
+    if (soak_up_replies(options_.mode, {}, this)) add_doubt(options_.mode, doubt);
+}
+
+}  // namespace panelgate::mtl

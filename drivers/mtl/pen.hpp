@@ -1,0 +1,78 @@
+#pragma once
+
+#include <span>
+
+#include "drivers/mtl/codec.hpp"
+#include "drivers/mtl/fonts.hpp"
+#include "drivers/mtl/options.hpp"
+#include "drivers/screen.hpp"
+
+namespace panelgate::mtl {
+
+/// A command, and for a download the file that follows it.
+struct Step {
+    std::string command;
+    Bytes file;
+};
+
+/// The unit's attributes, each empty while it is not known.
+struct PenState {
+    std::optional<int> frame;
+    std::optional<int> font;
+    std::optional<int> write_mode;
+    std::optional<int> background;
+    std::optional<bool> pixel_mode;
+    std::optional<bool> flash;
+    std::optional<bool> flashing_enabled;
+    std::optional<bool> underline;
+    std::optional<bool> unaligned;
+    std::optional<int> backlight;
+    bool may_have_window = true;
+    std::optional<std::pair<int, int>> cursor;  ///< x and bottom y, in pixels.
+    std::array<std::array<char32_t, soft_slots>, 5> soft{};
+    int next_soft_slot = 0;
+
+    /// As <SD> leaves it.
+    static PenState defaults();
+};
+
+/// Writes steps, and sets an attribute only when the unit does not have it already.
+class Pen {
+public:
+    Pen(const PenState& state, const Options& options) : state_(state), options_(&options) {}
+
+    void command(std::string command);
+    void frame(int number);
+    void pixel_mode();
+    void row_mode();
+    void window(const Rect& area);
+    void ink(Ink ink);
+    void flash(bool on, FlashBackground background);
+    void enable_flashing(bool on);
+    void backlight(int percent);
+    void font(int number);
+
+    /// Puts the cursor on a pixel, which in row mode must be the bottom of a row.
+    void move_to(int x, int bottom);
+    void write(std::span<const Cell> cells, int font_number, int x, int bottom, bool underline);
+    void download(std::string command, const Bitmap& bitmap);
+
+    /// What the steps cost on the wire, in characters.
+    std::size_t cost() const;
+    const std::vector<Step>& steps() const { return steps_; }
+    const PenState& state() const { return state_; }
+
+private:
+    template <typename T>
+    void set(std::optional<T>& attribute, T value, std::string command);
+    int soft_slot(char32_t code, const Font& font);
+
+    PenState state_;
+    const Options* options_;
+    std::vector<Step> steps_;
+};
+
+/// In mode 1 every command also costs a reply and two turnarounds.
+std::size_t cost_of(const Step& step, int mode);
+
+}  // namespace panelgate::mtl

@@ -1,0 +1,11 @@
+#pragma once
+
+#include <string>
+
+namespace panelgate {
+
+/// Plainer characters that say the same as `code`, or nothing. They may need stand-ins of their own.
+/// `before` is the character to its left: 10² must not become 102, nor 1½ become 11/2.
+std::u32string stand_in(char32_t code, char32_t before);
+
+}  // namespace panelgate

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace panelgate {
+
+std::string ascii_lower(std::string_view text);
+std::string_view trimmed(std::string_view text);
+std::vector<std::string> split(std::string_view text, char separator);
+
+/// The whole text as a decimal integer, with an optional sign.
+std::optional<std::int64_t> parse_integer(std::string_view text);
+
+/// The whole text as a finite number.
+std::optional<double> parse_number(std::string_view text);
+
+/// true/false, on/off, yes/no or 1/0, in any letter case.
+std::optional<bool> parse_boolean(std::string_view text);
+
+/// The known word that `word` is most likely a slip for, if any is close.
+std::optional<std::string> nearest(std::string_view word, const std::vector<std::string>& known);
+
+/// Someone's text, fit to stand in an error or a log: in quotes, on one line, valid UTF-8 and short.
+std::string quote(std::string_view text);
+
+}  // namespace panelgate

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "drivers/screen.hpp"
+#include "drivers/text/warnings.hpp"
+
+namespace panelgate {
+
+enum class Align { left, center, right };
+
+struct Wrapped {
+    std::vector<Row> rows;
+    bool split_a_word = false;
+    bool hid_a_number = false;
+    Warnings warnings;
+};
+
+/// Breaks lines into rows at spaces, and inside a word only if no row could hold it. A number is never broken:
+/// one wider than a row becomes a row of `overflow_sign`.
+Wrapped wrap(const std::vector<Row>& lines, int width, char32_t overflow_sign = U'#');
+
+/// `row` padded or cut to exactly `width`.
+Row aligned(Row row, int width, Align align);
+
+bool has_digit(const Row& row);
+
+}  // namespace panelgate
