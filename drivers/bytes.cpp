@@ -12,7 +12,9 @@ void append(Bytes& to, std::string_view more) {
     for (const char byte : more) to.push_back(static_cast<std::uint8_t>(byte));
 }
 
-std::string to_hex(ByteView bytes) { return fmt::format("{:02X}", fmt::join(bytes, " ")); }
+std::string to_hex(ByteView bytes) {
+    return fmt::format("{:02X}", fmt::join(bytes, " "));
+}
 
 std::string to_escaped(ByteView bytes) {
     std::string text;

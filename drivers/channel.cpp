@@ -42,7 +42,8 @@ void Channel::send(const Frame& frame) {
 
 std::optional<Bytes> Channel::listen(const Expectation& expectation) {
     const Duration on_wire = settings_.serial.time_for(static_cast<double>(expectation.size));
-    const Time deadline = std::max(sending_until_, now()) + on_wire + settings_.timeout + expectation.extra_time;
+    const Time deadline =
+        std::max(sending_until_, now()) + on_wire + settings_.timeout + expectation.extra_time;
     for (bool time_left = true;; time_left = read_more(deadline)) {
         if (echo_suspected_) refuse_echo();
         // The start of an echo can hold something that looks like a reply, such as "K0" in a text.
@@ -125,6 +126,7 @@ void Channel::swallow_echo() {
 
 void Channel::refuse_echo() {
     if (as_text(heard_).find(as_text(sent_)) == std::string_view::npos) return;
+    has_heard_itself_ = true;
     // The unit may be answering behind the echo; the next frame must not run into that.
     pause(settings_.timeout);
     discard(heard_.size(), "our own echo");

@@ -21,9 +21,9 @@ struct WireSettings {
 struct Frame {
     Bytes bytes;
     std::string_view family;
-    std::string meaning;         ///< For the trace.
-    double silence_before = 1;   ///< In characters: the last talker needs a moment to let go of the wire.
-    bool reply_mirrors = false;  ///< A good reply is these very bytes.
+    std::string meaning;            ///< For the trace.
+    double silence_before = 1;      ///< In characters: the last talker needs a moment to let go of the wire.
+    bool reply_mirrors = false;     ///< A good reply is these very bytes.
     bool marks_first_byte = false;  ///< Nine-bit line: the ninth bit is set on the first byte alone.
 };
 
@@ -86,6 +86,8 @@ public:
     /// Drops whatever has been heard, which also notices a port that has gone.
     void discard_input();
 
+    bool has_heard_itself() const { return has_heard_itself_; }
+
     /// Who sent the last frame; empty when the wire may hold anything.
     std::string_view last_family() const { return last_family_; }
 
@@ -121,7 +123,8 @@ private:
     Bytes heard_;
     Bytes sent_;
     bool echo_suspected_ = false;  ///< An unannounced copy of sent_ could still come.
-    bool heard_noise_ = false;     ///< During the last listen.
+    bool has_heard_itself_ = false;
+    bool heard_noise_ = false;  ///< During the last listen.
     std::string_view last_family_;
     Time sending_until_{};
     Time last_heard_{};

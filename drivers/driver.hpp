@@ -14,7 +14,7 @@ struct Switching {
 };
 
 struct EepromUse {
-    std::uint64_t writes = 0;  ///< Since the gateway started.
+    std::uint64_t writes = 0;  ///< Registers written since the gateway started.
     int left_today = 0;
     bool operator==(const EepromUse&) const = default;
 };
@@ -61,10 +61,14 @@ public:
     /// Displays on one bus with the same non-empty name here may be painted by one broadcast.
     virtual std::string broadcast_group() const { return {}; }
     /// As paint, for every driver of the group (this one among them), without acknowledgement.
-    virtual void paint_together(const Screen& screen, const std::vector<Driver*>& /*group*/) { paint(screen); }
+    virtual void paint_together(const Screen& screen, const std::vector<Driver*>& /*group*/) {
+        paint(screen);
+    }
 
     /// Sends a command in the vendor's own notation and returns the reply. May throw Impossible.
-    virtual std::string send_raw(const std::string& /*command*/) { throw Impossible("it takes no raw commands"); }
+    virtual std::string send_raw(const std::string& /*command*/) {
+        throw Impossible("it takes no raw commands");
+    }
     virtual Bitmap upload_screen() { throw Impossible("it cannot send its screen back"); }
     virtual std::optional<EepromUse> eeprom_use() const { return std::nullopt; }
 };

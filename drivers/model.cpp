@@ -13,7 +13,9 @@ Unit Model::unit(std::optional<int> address) const {
     return unit;
 }
 
-Setting poll_setting(int fallback_ms) { return {.name = "poll_ms", .fallback = fallback_ms, .max = 600'000}; }
+Setting poll_setting(int fallback_ms) {
+    return {.name = "poll_ms", .fallback = fallback_ms, .max = 600'000};
+}
 
 std::vector<int> addresses_between(int first, int last) {
     std::vector<int> addresses(last - first + 1);

@@ -84,6 +84,7 @@ struct ModelInfo {
     std::vector<int> bauds;
     AddressRule address;
     std::vector<Setting> settings;
+    std::string scan_note;  ///< What a scan cannot tell about a unit that it finds.
 };
 
 /// All that the rest of the program knows about one kind of display.
@@ -106,6 +107,7 @@ public:
     virtual std::vector<Procedure> procedures() const { return {}; }
     virtual std::vector<ScanPass> scan_passes() const { return {}; }
     /// The unit that answers at `address`, with the settings that its answer reveals. Changes nothing in it.
+    /// A DeviceError means that there is none.
     virtual std::optional<Unit> probe(Channel& /*channel*/, int /*address*/) const { return std::nullopt; }
 
 private:

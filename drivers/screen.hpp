@@ -45,7 +45,8 @@ struct Shape {
         text,    ///< rows[0] in `font`, filling the area.
         block,   ///< A solid rectangle: a line or a filled box.
         box,     ///< An outline `thickness` wide.
-        bar,     ///< An outline one pixel wide, solid for `level` pixels from the left, or the bottom if `vertical`.
+        bar,     ///< An outline one pixel wide, solid for `level` pixels from the left, or the bottom if
+                 ///< `vertical`.
         trend,   ///< The area cleared, then `strokes`, the last in its rightmost column. Takes no ink.
         window,  ///< The area cleared (filled, under inverse ink), then `rows` in `font` from its top left.
         image,   ///< `bitmap`, which has the size of the area.

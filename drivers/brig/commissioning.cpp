@@ -19,7 +19,9 @@ using Takes = Procedure::Takes;
 /// The manual's letter for each bit of a glyph, from bit 0. Bits 8 and 15 light nothing.
 constexpr std::string_view segment_letters = "bapjhgfc-enmlkd-";
 
-Link& link_of(Driver& driver) { return static_cast<BrigDriver&>(driver).link(); }
+Link& link_of(Driver& driver) {
+    return static_cast<BrigDriver&>(driver).link();
+}
 
 std::string set_address(Driver& driver, const std::string& text) {
     const auto address = parse_address(text, false);
@@ -27,7 +29,8 @@ std::string set_address(Driver& driver, const std::string& text) {
     Link& link = link_of(driver);
     const Registers present = link.read(reg::address, 1);
     try {
-        link.write_differences(reg::address, present, {static_cast<std::uint16_t>((present[0] & 0xFF00) | *address)});
+        link.write_differences(reg::address, present,
+                               {static_cast<std::uint16_t>((present[0] & 0xFF00) | *address)});
     } catch (const DeviceError& error) {
         // It may have answered from its new address. The read below settles it.
         if (error.unit_answered()) throw;
@@ -36,7 +39,8 @@ std::string set_address(Driver& driver, const std::string& text) {
     try {
         link.read(reg::address, 1);
     } catch (const DeviceError& error) {
-        throw DeviceError(error.kind(), "the unit does not answer at its new address: cut its power, then scan");
+        throw DeviceError(error.kind(),
+                          "the unit does not answer at its new address: cut its power, then scan");
     }
     return fmt::format("The unit's address is now {}.", *address);
 }
@@ -75,7 +79,8 @@ std::map<int, std::uint16_t> parse_font(std::string_view file) {
     const auto marked = take_marked_charset(file);
     std::map<int, std::uint16_t> glyphs;
     int number = 0;
-    for (const std::string& whole : split_lines(convert_to_utf8(file, marked.value_or("ISO-8859-1")).value_or(""))) {
+    for (const std::string& whole :
+         split_lines(convert_to_utf8(file, marked.value_or("ISO-8859-1")).value_or(""))) {
         ++number;
         const std::string_view line = trimmed(std::string_view(whole).substr(0, whole.find('#')));
         if (line.empty()) continue;
@@ -83,9 +88,10 @@ std::map<int, std::uint16_t> parse_font(std::string_view file) {
         const auto code = parse_address(line.substr(0, gap), false);
         const auto glyph = parse_glyph(trimmed(line.substr(gap)));
         if (!code || *code < 0 || *code >= reg::glyph_count || !glyph) {
-            throw Impossible(fmt::format("line {}: {} is not a code from 0 to 255 and then a mask such as 0x4283 or "
-                                         "segment letters such as abcd",
-                                         number, quote(line)));
+            throw Impossible(
+                fmt::format("line {}: {} is not a code from 0 to 255 and then a mask such as 0x4283 or "
+                            "segment letters such as abcd",
+                            number, quote(line)));
         }
         glyphs[*code] = *glyph;
     }
@@ -112,7 +118,8 @@ std::string load_stored_screen(Driver& driver, const std::string& text) {
     while (!brig.shows(screen)) brig.paint(screen);
     std::string report;
     for (const std::string& warning : layout.warnings) report += "Note: " + warning + "\n";
-    return report + "The unit shows its stored screen. To keep it so under a gateway, give it `screen: stored`.";
+    return report +
+           "The unit shows its stored screen. To keep it so under a gateway, give it `screen: stored`.";
 }
 
 }  // namespace
@@ -120,7 +127,8 @@ std::string load_stored_screen(Driver& driver, const std::string& text) {
 std::vector<Procedure> procedures() {
     return {
         {"set-address", "ADDRESS", Takes::text, true, "Changes the unit's Modbus address", set_address},
-        {"read-font", "", Takes::nothing, false, "Prints the table of 256 glyphs, ready to save and edit", read_font},
+        {"read-font", "", Takes::nothing, false, "Prints the table of 256 glyphs, ready to save and edit",
+         read_font},
         {"font", "FILE", Takes::file, true, "Loads glyphs from a file as read-font prints it", load_font},
         {"stored-screen", "TEXT", Takes::text, true, "Stores a fixed sign, and shows it", load_stored_screen},
     };

@@ -13,7 +13,8 @@ Bytes parse_hex(std::string text) {
     Bytes bytes(text.size() / 2);
     for (std::size_t at = 0; at < text.size(); at += 2) {
         const char* pair = text.data() + at;
-        if (at + 1 == text.size() || std::from_chars(pair, pair + 2, bytes[at / 2], 16).ptr != pair + 2) return {};
+        if (at + 1 == text.size() || std::from_chars(pair, pair + 2, bytes[at / 2], 16).ptr != pair + 2)
+            return {};
     }
     return bytes;
 }
@@ -28,10 +29,12 @@ std::optional<Request> parse_request(const Bytes& pdu, const Link& link) {
         request.values.resize(count);
     } else if (request.function == Function::write_one && pdu.size() == 5) {
         request.values = {word(3)};
-    } else if (request.function == Function::write_many && pdu.size() == 6 + 2 * count && count <= most_written) {
+    } else if (request.function == Function::write_many && pdu.size() == 6 + 2 * count &&
+               count <= most_written) {
         for (std::size_t at = 6; at < pdu.size(); at += 2) request.values.push_back(word(at));
     }
-    if (request.values.empty() || request.first + std::ssize(request.values) > reg::count) return std::nullopt;
+    if (request.values.empty() || request.first + std::ssize(request.values) > reg::count)
+        return std::nullopt;
     return request;
 }
 
@@ -51,7 +54,9 @@ void BrigDriver::doubt() {
     if (!options_.stored) forget();
 }
 
-bool BrigDriver::shows(const Screen& screen) const { return known_ == wanted_for(screen); }
+bool BrigDriver::shows(const Screen& screen) const {
+    return known_ == wanted_for(screen);
+}
 
 Registers BrigDriver::wanted_for(const Screen& screen) const {
     Registers wanted = screen_registers(screen.rows, separator_);
@@ -94,13 +99,9 @@ void BrigDriver::paint_stored(const Registers& wanted) {
         known_ = link_.read_text(reg::stored_screen, static_cast<int>(wanted.size()));
         return;
     }
-    int frames = 0;
-    for (std::size_t at = 0; at < wanted.size(); ++at) {
-        if (known_[at] != wanted[at] && (at == 0 || known_[at - 1] == wanted[at - 1])) ++frames;
-    }
-    // Half a sign would stay until tomorrow.
-    if (frames > link_.eeprom_use().left_today) {
-        throw DeviceError(DeviceError::Kind::busy, "too little is left of today's EEPROM budget for this screen");
+    // Checked for the whole screen first: half a sign would stay until tomorrow.
+    if (link_.eeprom_use().left_today <= 0) {
+        throw DeviceError(DeviceError::Kind::busy, "today's EEPROM budget is spent");
     }
     link_.write_differences(reg::stored_screen, known_, wanted);
     known_ = wanted;
@@ -117,11 +118,16 @@ bool BrigDriver::poll() {
 std::string BrigDriver::send_raw(const std::string& hex) {
     const auto request = parse_request(parse_hex(hex), link_);
     if (!request) {
-        throw Impossible("a BRIG command is a Modbus request in hex without address and CRC, such as 03 00 3F 00 02: "
-                         "function 3 or 4 (22 registers at most), 6, or 16 (20 at most), within registers 0 to 374");
+        throw Impossible(
+            "a BRIG command is a Modbus request in hex without address and CRC, such as 03 00 3F 00 02: "
+            "function 3 or 4 (22 registers at most), 6, or 16 (20 at most), within registers 0 to 374");
     }
-    const bool covers_address = request->first <= reg::address && request->first + std::ssize(request->values) > reg::address;
-    if (!request->is_read() && covers_address) throw Impossible("change the address with `panelgate device set-address`");
+    const bool covers_settings =
+        request->first <= reg::mode && request->first + std::ssize(request->values) > reg::address;
+    if (!request->is_read() && covers_settings) {
+        throw Impossible(
+            "registers 54 to 64 follow the display's configuration and `panelgate device set-address`");
+    }
     if (!request->is_read()) forget();
     return fmt::format("{:04X}", fmt::join(link_.exchange(*request), " "));
 }

@@ -25,8 +25,8 @@ Link::Link(int address, int eeprom_writes_per_day, Channel& channel)
 Registers Link::read(int first, int count) {
     Registers values;
     for (int done = 0; done < count; done += most_read) {
-        const Registers part =
-            exchange(request(Function::read_holding, first + done, Registers(std::min(most_read, count - done))));
+        const Registers part = exchange(
+            request(Function::read_holding, first + done, Registers(std::min(most_read, count - done))));
         values.insert(values.end(), part.begin(), part.end());
     }
     return values;
@@ -42,7 +42,8 @@ Registers Link::read_text(int first, int count) {
 
 std::size_t Link::write_some(int first, std::span<const std::uint16_t> values) {
     for (std::size_t count = std::min<std::size_t>(values.size(), most_written); count > 1; --count) {
-        const Request many = request(Function::write_many, first, {values.begin(), values.begin() + std::ptrdiff_t(count)});
+        const Request many =
+            request(Function::write_many, first, {values.begin(), values.begin() + std::ptrdiff_t(count)});
         if (find_opening(codec_.encode(many))) continue;
         exchange(many);
         return count;
@@ -58,14 +59,15 @@ void Link::write_differences(int first, const Registers& present, const Register
     for (std::size_t at = 0; at < wanted.size();) {
         std::size_t end = at;
         while (end < wanted.size() && present[end] != wanted[end]) ++end;
-        at += end == at ? 1 : write_some(first + static_cast<int>(at), std::span(wanted).subspan(at, end - at));
+        at +=
+            end == at ? 1 : write_some(first + static_cast<int>(at), std::span(wanted).subspan(at, end - at));
     }
 }
 
 Registers Link::exchange(const Request& request) {
     const int count = static_cast<int>(request.values.size());
     const bool wears_eeprom = !request.is_read() && request.first + count > reg::ram_size;
-    if (wears_eeprom) spend_eeprom_write();
+    if (wears_eeprom) spend_eeprom_write(request.first, count);
     const bool mirrored = request.function == Function::write_one;
     const Frame frame{.bytes = codec_.encode(request),
                       .family = family,
@@ -75,35 +77,49 @@ Registers Link::exchange(const Request& request) {
                       .reply_mirrors = mirrored};
     channel_.send(frame);
     const Time sent = channel_.now();
-    const Bytes reply = channel_.receive({.find = [&](ByteView heard) { return find_reply(heard, request); },
-                                          .size = request.reply_size(),
-                                          .hint = "is the bus at 9600 8N2, and does only one unit have this address?",
-                                          .extra_time = wears_eeprom ? count * eeprom_time_per_register : Duration{}});
+    const Bytes reply =
+        channel_.receive({.find = [&](ByteView heard) { return find_reply(heard, request); },
+                          .size = request.reply_size(),
+                          .hint = "is the bus at 9600 8N2, and does only one unit have this address?",
+                          .extra_time = wears_eeprom ? count * eeprom_time_per_register : Duration{}});
     Registers values = codec_.decode(request, reply);
     // Function 6 is answered with its own bytes. A copy that comes too soon to be a reply may be an echo.
-    const Duration soonest = channel_.settings().serial.time_for(1.5 * static_cast<double>(frame.bytes.size()));
+    const Duration soonest =
+        channel_.settings().serial.time_for(1.5 * static_cast<double>(frame.bytes.size()));
     if (mirrored && !channel_.settings().echo && channel_.now() - sent < soonest) {
         channel_.pause(channel_.settings().serial.time_for(2 * static_cast<double>(frame.bytes.size())));
         if (request.first != reg::address && read(request.first, 1) != request.values) {
-            throw DeviceError(DeviceError::Kind::garbled, "the unit acknowledged a write that it does not hold");
+            throw DeviceError(DeviceError::Kind::garbled,
+                              "the unit acknowledged a write that it does not hold");
         }
     }
     return values;
 }
 
 EepromUse Link::eeprom_use() const {
-    const auto today = std::ranges::count_if(recent_eeprom_writes_, [&](Time at) { return channel_.now() - at < one_day; });
-    return {eeprom_writes_, eeprom_writes_per_day_ - static_cast<int>(today)};
+    return {eeprom_writes_, eeprom_writes_per_day_ - most_written_today(0, reg::count)};
 }
 
-void Link::spend_eeprom_write() {
-    if (eeprom_use().left_today <= 0) {
-        throw DeviceError(DeviceError::Kind::busy, fmt::format("the EEPROM budget of {} writes a day is spent",
-                                                               eeprom_writes_per_day_));
+int Link::most_written_today(int first, int count) const {
+    if (recent_eeprom_writes_.empty()) return 0;
+    std::array<int, reg::count> writes{};
+    for (const EepromWrite& write : recent_eeprom_writes_) {
+        if (channel_.now() - write.time >= one_day) continue;
+        for (int& times : std::span(writes).subspan(write.first, write.count)) ++times;
     }
-    if (std::ssize(recent_eeprom_writes_) == eeprom_writes_per_day_) recent_eeprom_writes_.pop_front();
-    recent_eeprom_writes_.push_back(channel_.now());
-    ++eeprom_writes_;
+    return std::ranges::max(std::span(writes).subspan(first, count));
+}
+
+void Link::spend_eeprom_write(int first, int count) {
+    if (most_written_today(first, count) >= eeprom_writes_per_day_) {
+        throw DeviceError(
+            DeviceError::Kind::busy,
+            fmt::format("the EEPROM budget of {} writes a day is spent", eeprom_writes_per_day_));
+    }
+    std::erase_if(recent_eeprom_writes_,
+                  [&](const EepromWrite& write) { return channel_.now() - write.time >= one_day; });
+    recent_eeprom_writes_.push_back({channel_.now(), first, count});
+    eeprom_writes_ += count;
 }
 
 }  // namespace panelgate::brig

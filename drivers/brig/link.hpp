@@ -31,17 +31,25 @@ public:
     }
 
     void readdress(int address) { address_ = address; }
+    /// Each cell wears by itself, so the budget is for the register that was written most in the last day.
     EepromUse eeprom_use() const;
 
 private:
-    void spend_eeprom_write();
+    struct EepromWrite {
+        Time time;
+        int first = 0;
+        int count = 0;
+    };
+
+    int most_written_today(int first, int count) const;
+    void spend_eeprom_write(int first, int count);
 
     int address_;
     int eeprom_writes_per_day_;
     Channel& channel_;
     ModbusCodec& codec_;
     std::uint64_t eeprom_writes_ = 0;
-    std::deque<Time> recent_eeprom_writes_;
+    std::deque<EepromWrite> recent_eeprom_writes_;
 };
 
 }  // namespace panelgate::brig

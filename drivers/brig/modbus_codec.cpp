@@ -18,7 +18,9 @@ constexpr int highest_library_address = 247;
 constexpr std::size_t exception_size = 5;
 
 /// libmodbus refuses the addresses from 248, which these units use; it is shown another in their place.
-int library_address(int address) { return address <= highest_library_address ? address : 1; }
+int library_address(int address) {
+    return address <= highest_library_address ? address : 1;
+}
 
 Bytes readdressed(ByteView frame, int address) {
     Bytes result(frame.begin(), frame.end());
@@ -73,7 +75,8 @@ Bytes ModbusCodec::encode(const Request& request) {
     const int cause = errno;
     drain(library_end_);
     const Bytes frame = drain(our_end_);
-    if (frame.size() < 8) throw std::logic_error(fmt::format("libmodbus built no request: {}", modbus_strerror(cause)));
+    if (frame.size() < 8)
+        throw std::logic_error(fmt::format("libmodbus built no request: {}", modbus_strerror(cause)));
     return readdressed(frame, request.address);
 }
 
@@ -101,10 +104,13 @@ int ModbusCodec::call_library(const Request& request, Registers& values) {
     const int count = static_cast<int>(values.size());
     modbus_set_slave(context_, library_address(request.address));
     switch (request.function) {
-        case Function::read_holding: return modbus_read_registers(context_, request.first, count, values.data());
-        case Function::read_input: return modbus_read_input_registers(context_, request.first, count, values.data());
+        case Function::read_holding:
+            return modbus_read_registers(context_, request.first, count, values.data());
+        case Function::read_input:
+            return modbus_read_input_registers(context_, request.first, count, values.data());
         case Function::write_one: return modbus_write_register(context_, request.first, values.front());
-        case Function::write_many: return modbus_write_registers(context_, request.first, count, values.data());
+        case Function::write_many:
+            return modbus_write_registers(context_, request.first, count, values.data());
     }
     return -1;
 }

@@ -21,8 +21,8 @@ struct Request {
 };
 
 /// libmodbus builds each request and judges each reply, but never touches the port: it talks to one end of a
-/// socket pair, and the Channel carries the frames. That keeps echoes, silences and other units' replies in one
-/// place, and keeps libmodbus, whose select() aborts on a descriptor of 1024 or more, off reopened ports.
+/// socket pair, and the Channel carries the frames. That keeps echoes, silences and other units' replies in
+/// one place, and keeps libmodbus, whose select() aborts on a descriptor of 1024 or more, off reopened ports.
 class ModbusCodec {
 public:
     ModbusCodec();
@@ -32,7 +32,8 @@ public:
 
     Bytes encode(const Request& request);
 
-    /// The registers read, or those written. Throws DeviceError for an exception or a reply to something else.
+    /// The registers read, or those written. Throws DeviceError for an exception or a reply to something
+    /// else.
     Registers decode(const Request& request, ByteView reply);
 
 private:

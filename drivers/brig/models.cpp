@@ -16,7 +16,9 @@ using Type = Setting::Type;
 constexpr SerialSettings modbus_serial{.baud = 9600, .stop_bits = 2};
 constexpr SerialSettings special_serial{.baud = 1200, .data_bits = 9};
 
-std::string row_key(int row, std::string_view name) { return fmt::format("scroll.row{}.{}", row + 1, name); }
+std::string row_key(int row, std::string_view name) {
+    return fmt::format("scroll.row{}.{}", row + 1, name);
+}
 
 std::vector<Setting> settings() {
     std::vector<Setting> list{
@@ -48,7 +50,8 @@ Options options_for(const Unit& unit) {
         const auto step_ms = unit.find<int>(row_key(row, "step_ms"));
         const auto steps = unit.find<int>(row_key(row, "steps"));
         const auto stop_at_edge = unit.find<bool>(row_key(row, "stop_at_edge"));
-        if (!unit.find<bool>(row_key(row, "enabled")).value_or(step_ms || steps || stop_at_edge.has_value())) continue;
+        if (!unit.find<bool>(row_key(row, "enabled")).value_or(step_ms || steps || stop_at_edge.has_value()))
+            continue;
         options.scroll.at(row) = {.stop_at_edge = stop_at_edge.value_or(false),
                                   .has_own_pace = step_ms || steps,
                                   .step_ms = step_ms.value_or(options.shared_step_ms),
@@ -57,7 +60,9 @@ Options options_for(const Unit& unit) {
     return options;
 }
 
-bool has_character(char32_t code) { return character_code(code).has_value(); }
+bool has_character(char32_t code) {
+    return character_code(code).has_value();
+}
 
 Capabilities indicator() {
     return {.look = Look::segment_led,
@@ -88,7 +93,8 @@ public:
         if (serial.data_bits != 8 || serial.parity != 'N') {
             return {{"format", "a BRIG has 8 data bits and no parity", "use 8N2"}};
         }
-        if (serial.stop_bits != 2) return {{"format", "a BRIG's manual asks for two stop bits", "use 8N2", false}};
+        if (serial.stop_bits != 2)
+            return {{"format", "a BRIG's manual asks for two stop bits", "use 8N2", false}};
         return {};
     }
 
@@ -105,14 +111,10 @@ public:
     }
 
     std::optional<Unit> probe(Channel& channel, int address) const override {
-        try {
-            // Any Modbus device may answer. A BRIG holds its own address here.
-            const Registers found = Link(address, 0, channel).read(reg::address, reg::mode + 1 - reg::address);
-            if ((found.front() & 0xFF) != address) return std::nullopt;
-            return Unit{.address = address};
-        } catch (const DeviceError&) {
-            return std::nullopt;
-        }
+        // Any Modbus device may answer. A BRIG holds its own address here.
+        const Registers found = Link(address, 0, channel).read(reg::address, reg::mode + 1 - reg::address);
+        if ((found.front() & 0xFF) != address) return std::nullopt;
+        return Unit{.address = address};
     }
 };
 
@@ -134,7 +136,9 @@ public:
         return result;
     }
 
-    std::string why_alone(const Unit& /*unit*/) const override { return "a brig-i001-o has a 0/12 V wire of its own"; }
+    std::string why_alone(const Unit& /*unit*/) const override {
+        return "a brig-i001-o has a 0/12 V wire of its own";
+    }
 
     std::vector<Objection> check(const Unit& /*unit*/, const SerialSettings& serial) const override {
         if (serial.format() == special_serial.format()) return {};
@@ -152,11 +156,13 @@ Capabilities capabilities_for(const Options& options) {
     Capabilities result = indicator();
     result.takes_raw = true;
     result.stores_screen = options.stored;
-    const auto scrolling = static_cast<int>(std::ranges::count_if(options.scroll, [](auto row) { return row.has_value(); }));
+    const auto scrolling =
+        static_cast<int>(std::ranges::count_if(options.scroll, [](auto row) { return row.has_value(); }));
     if (scrolling == 0) return result;
     // A row shows one more character at each step, and the rows share one buffer.
     const int share = (text_capacity - (rows - scrolling) * columns) / scrolling;
-    for (const auto& row : options.scroll) result.self_scrolling.push_back(row ? std::min(row->steps, share) : 0);
+    for (const auto& row : options.scroll)
+        result.self_scrolling.push_back(row ? std::min(row->steps, share) : 0);
     return result;
 }
 

@@ -26,10 +26,13 @@ bool SpecialDriver::poll() {
     return true;
 }
 
-Bytes SpecialDriver::packet_for(const Screen& screen) { return encode_loading(screen.loading.value_or(Loading{})); }
+Bytes SpecialDriver::packet_for(const Screen& screen) {
+    return encode_loading(screen.loading.value_or(Loading{}));
+}
 
 void SpecialDriver::send(const Bytes& packet) {
-    channel_.send({.bytes = packet, .family = family, .meaning = "BRIG: loading state", .marks_first_byte = true});
+    channel_.send(
+        {.bytes = packet, .family = family, .meaning = "BRIG: loading state", .marks_first_byte = true});
     channel_.pause();
 }
 

@@ -15,7 +15,9 @@ namespace {
 class Composer {
 public:
     Composer(const Content& content, const Capabilities& capabilities)
-        : content_(content), capabilities_(capabilities), footer_(make_footer(content, capabilities, warnings_)) {}
+        : content_(content),
+          capabilities_(capabilities),
+          footer_(make_footer(content, capabilities, warnings_)) {}
 
     Layout compose() {
         const Font& font = choose_font();
@@ -57,7 +59,8 @@ private:
         for (auto font = fonts.rbegin(); font != fonts.rend() - 1; ++font) {
             const MappedText text = map(*font);
             const TextArea area = area_for(*font);
-            if (area.rows > 0 && text.replaced <= unavoidable && fits_whole(text.lines, area, content_.overflow)) {
+            if (area.rows > 0 && text.replaced <= unavoidable &&
+                fits_whole(text.lines, area, content_.overflow)) {
                 return *font;
             }
         }
@@ -79,7 +82,8 @@ private:
         layout_.pages = fit(std::move(text.lines), area, content_.align, content_.overflow, warnings_);
         for (int row = 0; row < font.rows; ++row) layout_.widths.push_back(area.width(row));
         for (Page& page : layout_.pages) {
-            while (std::ssize(page) < font.rows) page.push_back(aligned(bar, area.width(page.size()), Align::left));
+            while (std::ssize(page) < font.rows)
+                page.push_back(aligned(bar, area.width(page.size()), Align::left));
         }
     }
 
@@ -92,7 +96,8 @@ private:
         screen.inverse = content_.inverse && capabilities_.has_pixels();
         screen.underline = content_.underline && font.underlines;
 
-        if (content_.flash && !screen.flash && !layout_.blinks) warnings_.add("`flash` is ignored on a stored screen");
+        if (content_.flash && !screen.flash && !layout_.blinks)
+            warnings_.add("`flash` is ignored on a stored screen");
         if (content_.flash_background != screen.flash_background) {
             warnings_.add("`flash_background` is ignored on this display");
         }

@@ -47,12 +47,15 @@ private:
         if (width < 1 || height < 1) throw Impossible("it has no width or no height");
         if (item_.x < 0 || item_.y < 0 || shape_.area.right() >= capabilities_.pixel_width ||
             shape_.area.bottom() >= capabilities_.pixel_height) {
-            throw Impossible(fmt::format("{} x {} pixels at ({}, {}) run off the {} x {} screen", width, height,
-                                         item_.x, item_.y, capabilities_.pixel_width, capabilities_.pixel_height));
+            throw Impossible(fmt::format("{} x {} pixels at ({}, {}) run off the {} x {} screen", width,
+                                         height, item_.x, item_.y, capabilities_.pixel_width,
+                                         capabilities_.pixel_height));
         }
     }
 
-    void place_as_given(Kind kind) { place(kind, required(item_.width, "width"), required(item_.height, "height")); }
+    void place_as_given(Kind kind) {
+        place(kind, required(item_.width, "width"), required(item_.height, "height"));
+    }
 
     const Font& font() {
         if (item_.size > std::ssize(capabilities_.fonts)) throw Impossible("the display has no such font");
@@ -97,7 +100,8 @@ private:
     void box() {
         place_as_given(Kind::box);
         shape_.thickness = item_.thickness.value_or(1);
-        if (item_.fill.value_or(false) || 2 * shape_.thickness >= std::min(shape_.area.width, shape_.area.height)) {
+        if (item_.fill.value_or(false) ||
+            2 * shape_.thickness >= std::min(shape_.area.width, shape_.area.height)) {
             shape_.kind = Kind::block;
             shape_.thickness = 1;
         }
@@ -119,10 +123,13 @@ private:
         const auto skipped = std::max<std::ptrdiff_t>(0, std::ssize(item_.values) - shape_.area.width);
         if (skipped > 0) warnings_.add(fmt::format("a trend shows its last {} values", shape_.area.width));
         for (const double value : std::span(item_.values).subspan(skipped)) {
-            if (value < item_.min || value > item_.max) warnings_.add("a trend value lies outside `min` to `max`");
-            const double share = (std::clamp(value, item_.min, item_.max) - item_.min) / (item_.max - item_.min);
+            if (value < item_.min || value > item_.max)
+                warnings_.add("a trend value lies outside `min` to `max`");
+            const double share =
+                (std::clamp(value, item_.min, item_.max) - item_.min) / (item_.max - item_.min);
             const int top = static_cast<int>(std::lround(share * (height - 1)));
-            const int length = item_.fill.value_or(true) ? top + 1 : std::min(item_.thickness.value_or(1), top + 1);
+            const int length =
+                item_.fill.value_or(true) ? top + 1 : std::min(item_.thickness.value_or(1), top + 1);
             shape_.strokes.push_back({top + 1 - length, length});
         }
     }
@@ -150,8 +157,11 @@ private:
                                  std::max(1, capabilities_.pixel_height - item_.y) / natural_height});
         if (item_.width) scale = *item_.width / natural_width;
         if (item_.height) scale = *item_.height / natural_height;
-        const auto scaled = [scale](double size) { return std::max(1, static_cast<int>(std::lround(size * scale))); };
-        place(Kind::image, item_.width.value_or(scaled(natural_width)), item_.height.value_or(scaled(natural_height)));
+        const auto scaled = [scale](double size) {
+            return std::max(1, static_cast<int>(std::lround(size * scale)));
+        };
+        place(Kind::image, item_.width.value_or(scaled(natural_width)),
+              item_.height.value_or(scaled(natural_height)));
         shape_.bitmap = dither(picture, shape_.area.width, shape_.area.height);
     }
 
@@ -163,7 +173,8 @@ private:
 
 }  // namespace
 
-std::vector<Shape> resolve_drawing(const Content& content, const Capabilities& capabilities, Warnings& warnings) {
+std::vector<Shape> resolve_drawing(const Content& content, const Capabilities& capabilities,
+                                   Warnings& warnings) {
     if (!content.draw.empty() && !capabilities.has_pixels()) throw Impossible("`draw` needs a pixel display");
     std::vector<Shape> shapes;
     for (const DrawItem& item : content.draw) {
@@ -171,7 +182,8 @@ std::vector<Shape> resolve_drawing(const Content& content, const Capabilities& c
             shapes.push_back(Resolver(item, capabilities, warnings).resolve(content));
         } catch (const Impossible& error) {
             throw Impossible(fmt::format("draw[{}] ({}): {}", shapes.size(),
-                                         draw_type_names.at(static_cast<std::size_t>(item.type)), error.what()));
+                                         draw_type_names.at(static_cast<std::size_t>(item.type)),
+                                         error.what()));
         }
     }
     return shapes;
@@ -183,6 +195,8 @@ int filled_length(double percent, int length) {
     return std::clamp(static_cast<int>(std::lround(percent * length / 100)), 1, std::max(1, length - 1));
 }
 
-char32_t overflow_sign(const Font& font) { return font.charset.built_in(U'#') ? U'#' : U'-'; }
+char32_t overflow_sign(const Font& font) {
+    return font.charset.built_in(U'#') ? U'#' : U'-';
+}
 
 }  // namespace panelgate

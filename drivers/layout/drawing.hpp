@@ -5,8 +5,10 @@
 
 namespace panelgate {
 
-/// Turns a message's `draw` items into shapes. Throws Impossible, naming the item, for one that cannot be drawn.
-std::vector<Shape> resolve_drawing(const Content& content, const Capabilities& capabilities, Warnings& warnings);
+/// Turns a message's `draw` items into shapes. Throws Impossible, naming the item, for one that cannot be
+/// drawn.
+std::vector<Shape> resolve_drawing(const Content& content, const Capabilities& capabilities,
+                                   Warnings& warnings);
 
 /// How much of `length` pixels a percentage fills. Only 0 % is empty, and only 100 % full.
 int filled_length(double percent, int length);

@@ -54,9 +54,10 @@ std::vector<Row> one_row_each(std::vector<Row> lines, const TextArea& area, Warn
         const int width = area.width(line % area.rows);
         Wrapped wrapped = wrap({lines[line]}, width, area.overflow_sign);
         if (wrapped.rows.size() > 1) {
-            throw Impossible(fmt::format("line {} has {} characters and its row holds {}; with `scroll` set, lines "
-                                         "are not wrapped",
-                                         line + 1, lines[line].size(), width));
+            throw Impossible(
+                fmt::format("line {} has {} characters and its row holds {}; with `scroll` set, lines "
+                            "are not wrapped",
+                            line + 1, lines[line].size(), width));
         }
         warnings.add(wrapped.warnings);
         lines[line] = std::move(wrapped.rows.front());
@@ -81,16 +82,18 @@ std::vector<Page> paged(std::vector<Row> rows, const TextArea& area, Align align
         const std::size_t row = at % area.rows;
         const bool scrolls = too_wide(rows, at, area);
         if ((scrolls || page_count > 1) && !area.can_move) {
-            throw Impossible(fmt::format("the text does not fit {} rows of {} characters, and cannot page or "
-                                         "scroll here",
-                                         area.rows, area.columns));
+            throw Impossible(
+                fmt::format("the text does not fit {} rows of {} characters, and cannot page or "
+                            "scroll here",
+                            area.rows, area.columns));
         }
         if (scrolls) warnings.add(fmt::format("line {} is wider than the row and scrolls", at + 1));
         const int width = scrolls ? static_cast<int>(rows[at].size()) : area.width(row);
         pages[at / area.rows].push_back(
             aligned(std::move(rows[at]), width, area.scrolls_itself(row) ? Align::left : align));
     }
-    if (page_count > 1) warnings.add(fmt::format("the text does not fit one screen and takes {} pages", page_count));
+    if (page_count > 1)
+        warnings.add(fmt::format("the text does not fit one screen and takes {} pages", page_count));
     return pages;
 }
 

@@ -14,7 +14,9 @@ struct TextArea {
     bool can_move = true;  ///< Whether pages and scrolling are possible at all.
     char32_t overflow_sign = U'#';
 
-    bool scrolls_itself(std::size_t row) const { return row < self_scrolling.size() && self_scrolling[row] > 0; }
+    bool scrolls_itself(std::size_t row) const {
+        return row < self_scrolling.size() && self_scrolling[row] > 0;
+    }
     int width(std::size_t row) const { return scrolls_itself(row) ? self_scrolling[row] : columns; }
 };
 

@@ -42,7 +42,8 @@ private:
 
     void over_keys(const std::vector<Row>& labels, int key_width) {
         for (int key = 0; key < std::ssize(labels); ++key) {
-            if (!labels[key].empty()) put(labels[key], key * key_width + (key_width - width_of(labels[key])) / 2, 0);
+            if (!labels[key].empty())
+                put(labels[key], key * key_width + (key_width - width_of(labels[key])) / 2, 0);
         }
     }
 
@@ -55,7 +56,8 @@ private:
             Row label{{static_cast<char32_t>(U'1' + key)}, {U':'}};
             label.insert(label.end(), labels[key].begin(), labels[key].end());
             if (width_of(label) > capabilities_.pixel_width) {
-                throw Impossible(fmt::format("choices[{}] is longer than {} characters", key, font_.columns - 2));
+                throw Impossible(
+                    fmt::format("choices[{}] is longer than {} characters", key, font_.columns - 2));
             }
             if (x + width_of(label) > capabilities_.pixel_width) {
                 x = 0;

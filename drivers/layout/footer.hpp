@@ -7,8 +7,8 @@ namespace panelgate {
 
 /// What stands under a message's text: its bar, then the labels of its choices.
 struct Footer {
-    std::vector<Shape> shapes;  ///< On a pixel display.
-    int height = 0;             ///< In pixels.
+    std::vector<Shape> shapes;           ///< On a pixel display.
+    int height = 0;                      ///< In pixels.
     std::optional<std::string> bar_row;  ///< On a character display.
 };
 

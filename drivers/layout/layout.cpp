@@ -7,7 +7,9 @@
 namespace panelgate {
 namespace {
 
-std::int64_t steps_in_scroll(const Row& row) { return std::ssize(row) + Layout::scroll_gap + Layout::scroll_rest_steps; }
+std::int64_t steps_in_scroll(const Row& row) {
+    return std::ssize(row) + Layout::scroll_gap + Layout::scroll_rest_steps;
+}
 
 Row scrolled(const Row& row, int width, std::int64_t step) {
     const auto cycle = std::ssize(row) + Layout::scroll_gap;
@@ -35,7 +37,9 @@ Duration time_of_page(const Layout& layout) {
     return std::max(Layout::page_time, steps * Layout::scroll_step);
 }
 
-Duration next_multiple(Duration elapsed, Duration period) { return (elapsed / period + 1) * period; }
+Duration next_multiple(Duration elapsed, Duration period) {
+    return (elapsed / period + 1) * period;
+}
 
 }  // namespace
 
@@ -62,7 +66,9 @@ Screen Layout::screen_at(Duration elapsed) const {
     return screen;
 }
 
-bool Layout::is_dark_at(Duration elapsed) const { return blinks && elapsed % flash_period >= flash_on; }
+bool Layout::is_dark_at(Duration elapsed) const {
+    return blinks && elapsed % flash_period >= flash_on;
+}
 
 std::optional<Duration> Layout::next_change(Duration elapsed) const {
     Duration next = Duration::max();
@@ -79,6 +85,16 @@ std::vector<std::string> Layout::lines(std::size_t page) const {
     std::vector<std::string> texts;
     for (const Row& row : pages.at(page)) texts.push_back(row_text(row));
     return texts;
+}
+
+std::vector<std::vector<std::string>> Layout::lines_of_each_page() const {
+    std::vector<std::vector<std::string>> all;
+    for (std::size_t page = 0; pages.size() > 1 && page < pages.size(); ++page) all.push_back(lines(page));
+    return all;
+}
+
+Duration Layout::reading_time() const {
+    return time_of_page(*this) * static_cast<int>(pages.size());
 }
 
 bool Layout::scrolls() const {

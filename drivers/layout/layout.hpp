@@ -31,7 +31,11 @@ struct Layout {
 
     /// One string for each row of the page; a scrolling row stands whole.
     std::vector<std::string> lines(std::size_t page = 0) const;
+    /// Empty for a message of one page.
+    std::vector<std::vector<std::string>> lines_of_each_page() const;
 
+    /// How long it takes to be read once.
+    Duration reading_time() const;
     bool scrolls() const;
     /// Whether it can take over from `other` without starting its pages or its scroll again.
     bool moves_like(const Layout& other) const;

@@ -10,8 +10,8 @@ namespace {
 
 constexpr std::int64_t largest_amount = 0xFFFFFF;
 
-constexpr std::array<std::string_view, 6> state_labels{"READY",  "OVERLOAD",    "STOP", "ARM UP, NOT GROUNDED",
-                                                       "ARM UP", "NOT GROUNDED"};
+constexpr std::array<std::string_view, 6> state_labels{
+    "READY", "OVERLOAD", "STOP", "ARM UP, NOT GROUNDED", "ARM UP", "NOT GROUNDED"};
 
 Loading loading_from_lines(const std::vector<std::string>& lines) {
     if (lines.size() == 3) {
@@ -20,8 +20,9 @@ Loading loading_from_lines(const std::vector<std::string>& lines) {
         const auto state = parse_loading_state(lines[2]);
         if (required && loaded && state) return {*required, *loaded, *state};
     }
-    throw Impossible(fmt::format("this display takes only `loading`, or three lines: two whole numbers and one of {}",
-                                 fmt::join(loading_states, ", ")));
+    throw Impossible(
+        fmt::format("this display takes only `loading`, or three lines: two whole numbers and one of {}",
+                    fmt::join(loading_states, ", ")));
 }
 
 Row cells(std::string_view ascii) {
@@ -40,13 +41,15 @@ std::optional<int> parse_loading_state(std::string_view text) {
     return std::nullopt;
 }
 
-Content spell_out_loading(Content content, const Loading& loading, const Capabilities& capabilities, Warnings& warnings) {
+Content spell_out_loading(Content content, const Loading& loading, const Capabilities& capabilities,
+                          Warnings& warnings) {
     const int columns = capabilities.font(1).columns;
     const std::string label(state_labels.at(loading.state));
     if (content.size > 1) warnings.add("`size` is ignored with `loading`");
     content.size = 1;
     if (columns < 20) {
-        // As on the loading posts' own indicator. An amount that does not fit must not make the state page away.
+        // As on the loading posts' own indicator. An amount that does not fit must not make the state page
+        // away.
         const auto amount = [&](std::int64_t litres) {
             std::string digits = fmt::format("{:>{}}", litres, columns);
             if (std::ssize(digits) <= columns) return digits;
@@ -57,11 +60,13 @@ Content spell_out_loading(Content content, const Loading& loading, const Capabil
         content.overflow = Overflow::scroll;
         return content;
     }
-    content.lines = {fmt::format("Required{:>10} L", loading.required), fmt::format("Loaded{:>12} L", loading.loaded),
-                     label};
-    if (capabilities.font(1).rows > 4) content.lines = {"", content.lines[0], "", content.lines[1], "", label};
-    const double share =
-        loading.required > 0 ? static_cast<double>(loading.loaded) / static_cast<double>(loading.required) : 0;
+    content.lines = {fmt::format("Required{:>10} L", loading.required),
+                     fmt::format("Loaded{:>12} L", loading.loaded), label};
+    if (capabilities.font(1).rows > 4)
+        content.lines = {"", content.lines[0], "", content.lines[1], "", label};
+    const double share = loading.required > 0
+                             ? static_cast<double>(loading.loaded) / static_cast<double>(loading.required)
+                             : 0;
     content.bar_percent = std::min(100.0, 100 * share);
     return content;
 }
@@ -71,9 +76,10 @@ Layout lay_out_loading_only(const Content& content, const Capabilities& capabili
         throw Impossible("this display takes only `loading`, or three lines");
     }
     const int columns = capabilities.font(1).columns;
-    // The unit cannot be blanked. With nothing to show it must not invite loading, nor keep the last lorry's figures.
+    // The unit cannot be blanked. With nothing to show it must not invite loading, nor keep the last lorry's
+    // figures.
     constexpr Loading idle{.state = 2};
-    const Loading loading = content.loading          ? *content.loading
+    const Loading loading = content.loading         ? *content.loading
                             : content.lines.empty() ? idle
                                                     : loading_from_lines(content.lines);
     Layout layout;
@@ -81,19 +87,22 @@ Layout lay_out_loading_only(const Content& content, const Capabilities& capabili
     Page page;
     for (const std::int64_t amount : {loading.required, loading.loaded}) {
         if (amount < 0 || amount > largest_amount) {
-            throw Impossible(fmt::format("the amount {} is outside this display's 0 to {}", amount, largest_amount));
+            throw Impossible(
+                fmt::format("the amount {} is outside this display's 0 to {}", amount, largest_amount));
         }
         page.push_back(cells(fmt::format("{:>{}}", amount, columns)));
         if (std::ssize(page.back()) > columns) {
-            layout.warnings.push_back(fmt::format("{} has more digits than the row's {}; how the unit shows it is "
-                                                  "not documented",
-                                                  amount, columns));
+            layout.warnings.push_back(
+                fmt::format("{} has more digits than the row's {}; how the unit shows it is "
+                            "not documented",
+                            amount, columns));
         }
     }
     page.push_back(cells(state_labels.at(loading.state)));
     for (const Row& row : page) layout.widths.push_back(static_cast<int>(row.size()));
     layout.pages = {page};
-    if (content.flash || content.inverse || content.underline || content.size > 1 || content.align != Align::left) {
+    if (content.flash || content.inverse || content.underline || content.size > 1 ||
+        content.align != Align::left) {
         layout.warnings.emplace_back("this display lays out its own screen, so text attributes are ignored");
     }
     return layout;

@@ -7,7 +7,8 @@
 namespace panelgate {
 
 /// `content` with its `loading` written out as lines and a bar that suit the display.
-Content spell_out_loading(Content content, const Loading& loading, const Capabilities& capabilities, Warnings& warnings);
+Content spell_out_loading(Content content, const Loading& loading, const Capabilities& capabilities,
+                          Warnings& warnings);
 
 /// For a display that takes nothing but a loading state: `loading`, or three lines that spell one.
 Layout lay_out_loading_only(const Content& content, const Capabilities& capabilities);

@@ -73,11 +73,13 @@ std::string MdsDriver::send_raw(const std::string& body) {
     }
     const std::string lower = ascii_lower(body);
     if (lower.starts_with("?iw")) throw Impossible("change the ID with `panelgate device set-address`");
-    if (lower.starts_with("?ne") && !options_.id) throw Impossible("?ne would make this unit ignore plain text");
+    if (lower.starts_with("?ne") && !options_.id)
+        throw Impossible("?ne would make this unit ignore plain text");
     if (lower.starts_with("?b")) {
         const auto level = body.size() == 4 ? parse_integer(body.substr(2)) : std::nullopt;
         if (!level || *level < 0 || *level > options_.style.brightest) {
-            throw Impossible(fmt::format("?B takes 00 to {} on this unit's `supply_v`", options_.style.brightest));
+            throw Impossible(
+                fmt::format("?B takes 00 to {} on this unit's `supply_v`", options_.style.brightest));
         }
     }
     forget();

@@ -18,7 +18,9 @@ const std::vector<std::string>& cursor_styles() {
     return styles;
 }
 
-bool in_rom(char32_t code) { return rom_code(code).has_value(); }
+bool in_rom(char32_t code) {
+    return rom_code(code).has_value();
+}
 
 /// Letters such as é read well enough without their accent, and leave the eight glyphs to those that do not.
 bool worth_a_glyph(char32_t code) {
@@ -55,15 +57,16 @@ public:
 
     Capabilities capabilities(const Unit& unit, const SerialSettings& /*serial*/) const override {
         const bool replies = unit.address.has_value();
-        return {.look = Look::character_lcd,
-                .fonts = {{.columns = columns, .rows = rows, .charset = {in_rom, worth_a_glyph, glyph_slots}}},
-                .acknowledges = replies,
-                .answers = replies,
-                .backlight = true,
-                .takes_raw = true,
-                .poll_interval = Millis{replies ? unit.get<int>("poll_ms") : 0},
-                .min_refresh = Millis{unit.get<int>("min_refresh_ms")},
-                .start_up_time = Millis{2200}};
+        return {
+            .look = Look::character_lcd,
+            .fonts = {{.columns = columns, .rows = rows, .charset = {in_rom, worth_a_glyph, glyph_slots}}},
+            .acknowledges = replies,
+            .answers = replies,
+            .backlight = true,
+            .takes_raw = true,
+            .poll_interval = Millis{replies ? unit.get<int>("poll_ms") : 0},
+            .min_refresh = Millis{unit.get<int>("min_refresh_ms")},
+            .start_up_time = Millis{2200}};
     }
 
     std::string why_alone(const Unit& unit) const override {
@@ -77,11 +80,12 @@ public:
 
     std::unique_ptr<Driver> make_driver(const Unit& unit, Channel& channel) const override {
         const auto& styles = cursor_styles();
-        const Style style{
-            .cursor = static_cast<int>(std::ranges::find(styles, unit.get<std::string>("cursor")) - styles.begin()),
-            // Above 10, the backlight's resistors can burn on anything more than 12 V.
-            .brightest = unit.get<int>("supply_v") == 12 ? 25 : 10};
-        return std::make_unique<MdsDriver>(Options{unit.address, style, unit.get<bool>("broadcast")}, channel);
+        const Style style{.cursor = static_cast<int>(
+                              std::ranges::find(styles, unit.get<std::string>("cursor")) - styles.begin()),
+                          // Above 10, the backlight's resistors can burn on anything more than 12 V.
+                          .brightest = unit.get<int>("supply_v") == 12 ? 25 : 10};
+        return std::make_unique<MdsDriver>(Options{unit.address, style, unit.get<bool>("broadcast")},
+                                           channel);
     }
 
     std::vector<Procedure> procedures() const override {
@@ -99,12 +103,8 @@ public:
     }
 
     std::optional<Unit> probe(Channel& channel, int address) const override {
-        try {
-            MdsDriver({.id = address}, channel).read_id();
-            return Unit{.address = address};
-        } catch (const DeviceError&) {
-            return std::nullopt;
-        }
+        MdsDriver({.id = address}, channel).read_id();
+        return Unit{.address = address};
     }
 };
 

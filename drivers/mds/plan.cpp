@@ -17,15 +17,19 @@ using Codes = std::array<std::array<std::uint8_t, columns>, rows>;
 constexpr std::size_t frame_overhead = 2 * acknowledgement_size + 2;
 
 bool is_on(const Screen& screen, char32_t code) {
-    return std::ranges::any_of(screen.rows, [&](const Row& row) { return std::ranges::count(row, Cell{code}) > 0; });
+    return std::ranges::any_of(screen.rows,
+                               [&](const Row& row) { return std::ranges::count(row, Cell{code}) > 0; });
 }
 
-/// A slot that the new screen does not need, and if possible one that is not in view, which would change at once.
+/// A slot that the new screen does not need, and if possible one that is not in view, which would change at
+/// once.
 std::optional<int> spare_slot(const Knowledge& known, const Screen& screen) {
     std::optional<int> spare;
     for (int slot = 0; slot < glyph_slots; ++slot) {
         if (is_on(screen, known.glyphs.at(slot))) continue;
-        const auto in_view = [&](const auto& row) { return std::ranges::count(row, std::optional<std::uint8_t>(slot)) > 0; };
+        const auto in_view = [&](const auto& row) {
+            return std::ranges::count(row, std::optional<std::uint8_t>(slot)) > 0;
+        };
         if (std::ranges::none_of(known.codes, in_view)) return slot;
         spare = slot;
     }
@@ -56,14 +60,15 @@ Codes codes_of(const Screen& screen, const Knowledge& known) {
         for (int column = 0; column < columns; ++column) {
             const char32_t code = screen.rows.at(row).at(column).code;
             const auto slot = std::ranges::find(known.glyphs, code) - known.glyphs.begin();
-            codes.at(row).at(column) = rom_code(code).value_or(slot < glyph_slots ? static_cast<std::uint8_t>(slot) : '?');
+            codes.at(row).at(column) =
+                rom_code(code).value_or(slot < glyph_slots ? static_cast<std::uint8_t>(slot) : '?');
         }
     }
     return codes;
 }
 
-/// A row's whole change goes in one frame wherever it can: a second would cost more than any gap, and a number
-/// would be half old in between.
+/// A row's whole change goes in one frame wherever it can: a second would cost more than any gap, and a
+/// number would be half old in between.
 Frames update_row(Knowledge& known, const Codes& wanted, int row) {
     auto& shown = known.codes.at(row);
     const auto& codes = wanted.at(row);
@@ -99,7 +104,9 @@ std::size_t cost_of_update(Knowledge known, const Codes& wanted) {
 
 /// Only for a screen that is known: a repaint of what is probably there already must not blink.
 bool clearing_is_cheaper(const Knowledge& known, const Codes& wanted) {
-    const auto is_known = [](const auto& row) { return std::ranges::count(row, std::optional<std::uint8_t>()) == 0; };
+    const auto is_known = [](const auto& row) {
+        return std::ranges::count(row, std::optional<std::uint8_t>()) == 0;
+    };
     if (!std::ranges::all_of(known.codes, is_known)) return false;
     Knowledge cleared = known;
     cleared.blank_out();

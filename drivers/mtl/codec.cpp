@@ -11,9 +11,13 @@ namespace {
 
 constexpr std::size_t reserved_bmp_byte = 6;
 
-bool is_bracket(std::uint8_t byte) { return byte == '<' || byte == '>'; }
+bool is_bracket(std::uint8_t byte) {
+    return byte == '<' || byte == '>';
+}
 
-bool closes_safely(ByteView body, int mode) { return std::ranges::none_of(check_bytes(body, mode), is_bracket); }
+bool closes_safely(ByteView body, int mode) {
+    return std::ranges::none_of(check_bytes(body, mode), is_bracket);
+}
 
 Bytes closed(Bytes body, int mode) {
     if (mode < 2) return body;
@@ -26,7 +30,8 @@ Bytes closed(Bytes body, int mode) {
 
 bool is_checked_reply(ByteView covered, ByteView rest, int mode) {
     const ByteView reply = covered.last(2);
-    if (describe_status(static_cast<char>(reply[0])).empty() || reply[1] < '0' || reply[1] > '6') return false;
+    if (describe_status(static_cast<char>(reply[0])).empty() || reply[1] < '0' || reply[1] > '6')
+        return false;
     const Bytes check = check_bytes(covered, mode);
     return std::ranges::equal(check, rest.first(check.size()));
 }
@@ -43,7 +48,8 @@ Bytes encode_set(const Commands& commands, int mode) {
     std::vector<std::size_t> letters;
     for (const std::string& command : commands) {
         for (const std::size_t at : {1, 2}) {
-            if (std::isalpha(static_cast<unsigned char>(command[at])) != 0) letters.push_back(body.size() + at);
+            if (std::isalpha(static_cast<unsigned char>(command[at])) != 0)
+                letters.push_back(body.size() + at);
         }
         append(body, command);
     }
@@ -72,7 +78,8 @@ Commands write_text(std::string_view text) {
         piece.append(letter == '>' ? 2 : 1, letter);
         const bool last = at + 1 == text.size();
         // An idle MTL looks for <MCn> anywhere in the stream, and an MDS for @nn.
-        const bool calls_mds = letter == '@' && !last && std::isxdigit(static_cast<unsigned char>(text[at + 1])) != 0;
+        const bool calls_mds =
+            letter == '@' && !last && std::isxdigit(static_cast<unsigned char>(text[at + 1])) != 0;
         if (last || letter == '<' || calls_mds) {
             commands.push_back("<WT" + piece + ">");
             piece.clear();
@@ -93,7 +100,9 @@ std::optional<Match> find_reply(ByteView heard, int mode) {
     return std::nullopt;
 }
 
-Reply decode_reply(ByteView reply) { return {static_cast<char>(reply[0]), reply[1] - '0'}; }
+Reply decode_reply(ByteView reply) {
+    return {static_cast<char>(reply[0]), reply[1] - '0'};
+}
 
 std::string_view describe_status(char status) {
     switch (status) {

@@ -33,7 +33,9 @@ Bytes encode_file(Bytes bmp, int mode);
 /// The commands that write `text`, in which nothing can act as a command for this unit or any other.
 Commands write_text(std::string_view text);
 
-inline std::size_t reply_size(int mode) { return mode < 3 ? 2 : static_cast<std::size_t>(mode); }
+inline std::size_t reply_size(int mode) {
+    return mode < 3 ? 2 : static_cast<std::size_t>(mode);
+}
 std::optional<Match> find_reply(ByteView heard, int mode);
 Reply decode_reply(ByteView reply);
 std::string_view describe_status(char status);

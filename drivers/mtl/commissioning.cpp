@@ -16,7 +16,9 @@ using Takes = Procedure::Takes;
 
 constexpr Duration eeprom_time = Millis{3000};
 
-MtlDriver& mtl(Driver& driver) { return static_cast<MtlDriver&>(driver); }
+MtlDriver& mtl(Driver& driver) {
+    return static_cast<MtlDriver&>(driver);
+}
 
 void run_steps(MtlDriver& driver, const Pen& pen) {
     for (const Step& step : pen.steps()) {
@@ -88,7 +90,8 @@ std::string load_font(Driver& driver, const std::string& text) {
 }
 
 int frame_location(const std::string& text) {
-    if (text != "0" && text != "1" && text != "2") throw Impossible("a location is 0 or 1 (EEPROM), or 2 (RAM)");
+    if (text != "0" && text != "1" && text != "2")
+        throw Impossible("a location is 0 or 1 (EEPROM), or 2 (RAM)");
     return text.front() - '0';
 }
 
@@ -98,8 +101,12 @@ Procedure frame_saver(int location) {
         mtl(driver).link().run({fmt::format("<SF0,{}>", location)}, eeprom_time);
         return fmt::format("The picture is saved in location {}.", location);
     };
-    return {fmt::format("save-frame-{}", location), "FILE", Takes::file, location != 2,
-            fmt::format("Saves a PNG or BMP picture in frame location {}", location), save};
+    return {fmt::format("save-frame-{}", location),
+            "FILE",
+            Takes::file,
+            location != 2,
+            fmt::format("Saves a PNG or BMP picture in frame location {}", location),
+            save};
 }
 
 std::string show_frame(Driver& driver, const std::string& location) {
@@ -120,7 +127,8 @@ std::vector<Procedure> procedures() {
         {"logo", "FILE", Takes::file, true, "Saves a PNG or BMP picture as the power-up logo", load_logo},
         {"erase-logo", "", Takes::nothing, true, "Goes back to the vendor's logo", erase_logo},
         {"show-logo", "still|scrolling", Takes::text, false, "Shows the power-up logo", show_logo},
-        {"font", "CHARACTERS", Takes::text, true, "Saves up to four soft characters in fonts 1 to 4", load_font},
+        {"font", "CHARACTERS", Takes::text, true, "Saves up to four soft characters in fonts 1 to 4",
+         load_font},
         frame_saver(0),
         frame_saver(1),
         frame_saver(2),
@@ -131,9 +139,11 @@ std::vector<Procedure> procedures() {
 
 std::optional<int> probe_mode(Channel& channel, int address) {
     const auto answers = [&](const Bytes& bytes, int mode) {
-        channel.send({.bytes = bytes, .family = family, .meaning = fmt::format("MTL {}: mode {}?", address, mode)});
-        return channel.listen({.find = [mode](ByteView heard) { return find_reply(heard, mode); },
-                               .size = reply_size(mode)})
+        channel.send(
+            {.bytes = bytes, .family = family, .meaning = fmt::format("MTL {}: mode {}?", address, mode)});
+        return channel
+            .listen({.find = [mode](ByteView heard) { return find_reply(heard, mode); },
+                     .size = reply_size(mode)})
             .has_value();
     };
     const std::string call = address == 0 ? "<RS>" : fmt::format("<MC{}>", address);
@@ -165,10 +175,12 @@ std::optional<int> probe_mode(Channel& channel, int address) {
 }
 
 std::string why_not_storable(const std::u32string& characters) {
-    if (characters.empty() || characters.size() > soft_slots) return "a unit stores one to four soft characters";
+    if (characters.empty() || characters.size() > soft_slots)
+        return "a unit stores one to four soft characters";
     for (const char32_t code : characters) {
         if (font_numbered(1).charset.loadable(code)) continue;
-        return fmt::format("{} is not one of the signs that are sent as soft characters", quote(encode_utf8({&code, 1})));
+        return fmt::format("{} is not one of the signs that are sent as soft characters",
+                           quote(encode_utf8({&code, 1})));
     }
     return {};
 }

@@ -37,7 +37,9 @@ void MtlDriver::doubt() {
     shown_.reset();
 }
 
-bool MtlDriver::shows(const Screen& screen) const { return shown_ == screen; }
+bool MtlDriver::shows(const Screen& screen) const {
+    return shown_ == screen;
+}
 
 void MtlDriver::paint(const Screen& screen) {
     if (painting_ && painting_->target != screen) abandon_painting();
@@ -83,7 +85,8 @@ bool MtlDriver::poll() {
 
 void MtlDriver::switch_outputs(const std::vector<Switching>& switchings) {
     Commands commands;
-    for (const auto& [output, on] : switchings) commands.push_back(fmt::format("<O{}{}>", on ? 'E' : 'D', output));
+    for (const auto& [output, on] : switchings)
+        commands.push_back(fmt::format("<O{}{}>", on ? 'E' : 'D', output));
     link_.run(commands);
 }
 
@@ -103,7 +106,8 @@ Bitmap MtlDriver::upload_screen() {
         }
         return dither(picture, screen_width, screen_height);
     } catch (const Impossible& error) {
-        throw DeviceError(DeviceError::Kind::garbled, fmt::format("the uploaded screen is damaged: {}", error.what()));
+        throw DeviceError(DeviceError::Kind::garbled,
+                          fmt::format("the uploaded screen is damaged: {}", error.what()));
     }
 }
 

@@ -17,7 +17,8 @@ bool worth_a_soft_character(char32_t code) {
 }
 
 bool worth_one_in_largest_font(char32_t code) {
-    return worth_a_soft_character(code) || std::u32string_view(U"%:/!?").find(code) != std::u32string_view::npos;
+    return worth_a_soft_character(code) ||
+           std::u32string_view(U"%:/!?").find(code) != std::u32string_view::npos;
 }
 
 }  // namespace

@@ -34,7 +34,10 @@ Commands releasing(int mode, unsigned outputs) {
 }  // namespace
 
 Link::Link(const Options& options, Channel& channel)
-    : options_(options), channel_(channel), party_(channel.shared<Party>()), unsettled_outputs_(both_outputs) {
+    : options_(options),
+      channel_(channel),
+      party_(channel.shared<Party>()),
+      unsettled_outputs_(both_outputs) {
     if (options_.address == 0) return;
     party_.modes.push_back(options_.mode);
     unsettled_outputs_ = 0;
@@ -65,8 +68,9 @@ void Link::connect() {
     if (connected_) return;
     release();
     if (party_.holder != nullptr) {
-        throw DeviceError(Kind::busy, fmt::format("the MTL at address {} is in its menu and cannot be released",
-                                                  party_.holder->options_.address));
+        throw DeviceError(Kind::busy,
+                          fmt::format("the MTL at address {} is in its menu and cannot be released",
+                                      party_.holder->options_.address));
     }
     party_.holder = this;
     in_step([&] {
@@ -89,7 +93,8 @@ void Link::release() {
         send(releasing(options_.mode, unsettled_outputs_), options_.mode);
         const auto reply = channel_.listen(reply_in(options_.mode, {}));
         if (reply) keep_key(decode_reply(*reply));
-        if (reply && decode_reply(*reply).status == 'P') throw DeviceError(Kind::busy, std::string(describe_status('P')));
+        if (reply && decode_reply(*reply).status == 'P')
+            throw DeviceError(Kind::busy, std::string(describe_status('P')));
         if (reply) add_doubt(options_.mode, {this, 0});
         party_.holder = nullptr;
     } else if (party_.holder == this) {
@@ -144,9 +149,10 @@ void Link::download(const std::string& command, const Bytes& bmp) {
     try {
         send({command}, options_.mode);
         if (options_.mode != 0) await_acceptance({});
-        channel_.send({.bytes = encode_file(bmp, options_.mode),
-                       .family = family,
-                       .meaning = fmt::format("MTL {}: a picture of {} bytes", options_.address, bmp.size())});
+        channel_.send(
+            {.bytes = encode_file(bmp, options_.mode),
+             .family = family,
+             .meaning = fmt::format("MTL {}: a picture of {} bytes", options_.address, bmp.size())});
         if (options_.mode != 0) await_acceptance(drawing_time);
     } catch (const DeviceError& error) {
         if (error.unit_answered()) throw;
@@ -243,7 +249,8 @@ void Link::await_acceptance(Duration extra_time) {
     party_.unproven.clear();
     if (reply.status == 'K') return;
     const std::string why(describe_status(reply.status));
-    if (reply.status == 'X') throw DeviceError(Kind::garbled, "the unit reports " + why + ": is `format` right?");
+    if (reply.status == 'X')
+        throw DeviceError(Kind::garbled, "the unit reports " + why + ": is `format` right?");
     if (reply.status == 'E' || reply.status == '?') {
         throw DeviceError(Kind::refused, "the unit reports " + why + ": if this lasts, is `mode` right?");
     }

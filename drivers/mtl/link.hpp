@@ -8,10 +8,11 @@
 
 namespace panelgate::mtl {
 
-/// The conversation with one unit: calling and releasing it, sets and their replies, and getting back in step.
+/// The conversation with one unit: calling and releasing it, sets and their replies, and getting back in
+/// step.
 ///
-/// A reply carries no address, so it is only ever read as coming from the one unit that is connected, and after
-/// a failure the wire is listened to until no late reply can be left.
+/// A reply carries no address, so it is only ever read as coming from the one unit that is connected, and
+/// after a failure the wire is listened to until no late reply can be left.
 class Link {
 public:
     Link(const Options& options, Channel& channel);

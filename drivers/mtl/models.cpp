@@ -19,14 +19,19 @@ std::vector<Setting> settings() {
         poll_setting(100),
         {.name = "max_set_bytes", .fallback = 128, .min = 64, .max = 1024},
         {.name = "graphics", .type = Type::boolean, .fallback = true},
-        {.name = "image_polarity", .type = Type::text, .fallback = "black_on", .choices = {"black_on", "white_on"}},
+        {.name = "image_polarity",
+         .type = Type::text,
+         .fallback = "black_on",
+         .choices = {"black_on", "white_on"}},
         {.name = "timeout_warning_s", .fallback = 0, .max = 2550},
         {.name = "menu_lock", .type = Type::boolean, .fallback = false},
         {.name = "soft_characters", .type = Type::text},
     };
 }
 
-bool answers(const Unit& unit) { return unit.get<int>("mode") != 0 || unit.get<int>("poll_ms") != 0; }
+bool answers(const Unit& unit) {
+    return unit.get<int>("mode") != 0 || unit.get<int>("poll_ms") != 0;
+}
 
 class MtlModel : public Model {
 public:
@@ -35,7 +40,8 @@ public:
                  .family = std::string(family),
                  .bauds = {300, 600, 1200, 2400, 4800, 9600, 19200},
                  .address = {.min = 0, .max = highest_address},
-                 .settings = settings()}),
+                 .settings = settings(),
+                 .scan_note = "mtl647 if it has four keys"}),
           keys_(keys) {}
 
     Capabilities capabilities(const Unit& unit, const SerialSettings& serial) const override {
@@ -66,7 +72,8 @@ public:
         const int mode = unit.get<int>("mode");
         if (serial.data_bits == 9) objections.push_back({"format", "an MTL has 7 or 8 data bits", "use 8N1"});
         if (serial.data_bits == 7 && mode >= 3) {
-            objections.push_back({"format", fmt::format("mode {} has binary check bytes, which need 8 data bits", mode),
+            objections.push_back({"format",
+                                  fmt::format("mode {} has binary check bytes, which need 8 data bits", mode),
                                   "use a format such as 8N1, or mode 2"});
         }
         const int warning_ms = 1000 * unit.get<int>("timeout_warning_s");
@@ -77,7 +84,8 @@ public:
         }
         if (const auto characters = unit.find<std::string>("soft_characters")) {
             const std::string why = why_not_storable(normalised(*characters));
-            if (!why.empty()) objections.push_back({"soft_characters", why, "list those saved by `panelgate device font`"});
+            if (!why.empty())
+                objections.push_back({"soft_characters", why, "list those saved by `panelgate device font`"});
         }
         return objections;
     }

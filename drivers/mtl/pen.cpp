@@ -16,7 +16,8 @@ constexpr int brightest = 40;
 /// that would be printed, one of them is changed.
 void break_calls(Bytes& file) {
     for (std::size_t at = 0; at + 3 < file.size(); ++at) {
-        const bool calls_mtl = file[at] == '<' && (file[at + 1] | 0x20) == 'm' && (file[at + 2] | 0x20) == 'c';
+        const bool calls_mtl =
+            file[at] == '<' && (file[at + 1] | 0x20) == 'm' && (file[at + 2] | 0x20) == 'c';
         if (calls_mtl || as_text(ByteView(file).subspan(at, 3)) == "@00") file[at] ^= 1;
     }
 }
@@ -68,18 +69,25 @@ void Pen::row_mode() {
 
 void Pen::window(const Rect& area) {
     row_mode();
-    command(fmt::format("<DW{},{},{},{}>", area.y / row_height, area.bottom() / row_height, area.x, area.right()));
+    command(fmt::format("<DW{},{},{},{}>", area.y / row_height, area.bottom() / row_height, area.x,
+                        area.right()));
     state_.may_have_window = true;
 }
 
-void Pen::ink(Ink ink) { set(state_.write_mode, static_cast<int>(ink), fmt::format("<WM{}>", static_cast<int>(ink))); }
+void Pen::ink(Ink ink) {
+    set(state_.write_mode, static_cast<int>(ink), fmt::format("<WM{}>", static_cast<int>(ink)));
+}
 
 void Pen::flash(bool on, FlashBackground background) {
     set(state_.flash, on, on ? "<FL>" : "<ST>");
-    if (on) set(state_.background, static_cast<int>(background), fmt::format("<BM{}>", static_cast<int>(background)));
+    if (on)
+        set(state_.background, static_cast<int>(background),
+            fmt::format("<BM{}>", static_cast<int>(background)));
 }
 
-void Pen::enable_flashing(bool on) { set(state_.flashing_enabled, on, on ? "<EF>" : "<IF>"); }
+void Pen::enable_flashing(bool on) {
+    set(state_.flashing_enabled, on, on ? "<EF>" : "<IF>");
+}
 
 void Pen::backlight(int percent) {
     const int level = (percent * brightest + 99) / 100;
@@ -126,8 +134,11 @@ void Pen::write(std::span<const Cell> cells, int font_number, int x, int bottom,
 int Pen::soft_slot(char32_t code, const Font& font) {
     auto& slots = state_.soft.at(font.number - 1);
     const std::u32string& stored = options_->stored_characters;
-    const auto slot_of_code = [&] { return static_cast<int>(std::ranges::find(slots, code) - slots.begin()); };
-    if (slot_of_code() == soft_slots && font.number <= last_storable_font && stored.find(code) != std::u32string::npos) {
+    const auto slot_of_code = [&] {
+        return static_cast<int>(std::ranges::find(slots, code) - slots.begin());
+    };
+    if (slot_of_code() == soft_slots && font.number <= last_storable_font &&
+        stored.find(code) != std::u32string::npos) {
         command("<FR>");
         for (auto& restored : std::span(state_.soft).first(last_storable_font)) {
             restored = {};

@@ -12,7 +12,9 @@ namespace {
 /// In modes 0 and 1 each command shows at once, so only a change this small is made in view.
 constexpr int most_rows_changed_in_view = 2;
 
-bool flashes(const Screen& screen) { return screen.flash || std::ranges::any_of(screen.shapes, &Shape::flash); }
+bool flashes(const Screen& screen) {
+    return screen.flash || std::ranges::any_of(screen.shapes, &Shape::flash);
+}
 
 void take_text_style(Pen& pen, const Screen& screen) {
     pen.row_mode();
@@ -22,13 +24,16 @@ void take_text_style(Pen& pen, const Screen& screen) {
 
 /// Whether writing a blank leaves a cell as it is on a cleared screen.
 bool blanks_are_plain(const Screen& screen) {
-    return !screen.underline && (!screen.flash || (screen.flash_background == FlashBackground::off && !screen.inverse));
+    return !screen.underline &&
+           (!screen.flash || (screen.flash_background == FlashBackground::off && !screen.inverse));
 }
 
 class RowUpdater {
 public:
     RowUpdater(const Screen& screen, const Options& options)
-        : screen_(screen), font_(font_numbered(screen.font)), gap_worth_a_move_(options.mode == 1 ? 19 : 11) {}
+        : screen_(screen),
+          font_(font_numbered(screen.font)),
+          gap_worth_a_move_(options.mode == 1 ? 19 : 11) {}
 
     void update(Pen& pen, const Row& from, int row) const {
         const Row& to = screen_.rows[row];
@@ -97,7 +102,8 @@ std::optional<int> update(Pen& pen, const Screen& from, const Screen& to, const 
     int changed = 0;
     for (int row = 0; row < std::ssize(to.rows); ++row) {
         if (from.rows[row] == to.rows[row]) continue;
-        if (!blanks_are_plain(to) || shapes_cross_row(from, row) || shapes_cross_row(to, row)) return std::nullopt;
+        if (!blanks_are_plain(to) || shapes_cross_row(from, row) || shapes_cross_row(to, row))
+            return std::nullopt;
         RowUpdater(to, options).update(pen, from.rows[row], row);
         ++changed;
     }
@@ -126,7 +132,8 @@ public:
     Planner(const Knowledge& known, Screen screen, const Options& options)
         : known_(known), screen_(std::move(screen)), options_(options), start_(known.pen, options) {
         if (!known.settings_sent) {
-            if (options.timeout_warning_s > 0) start_.command(fmt::format("<TO{}>", (options.timeout_warning_s + 9) / 10));
+            if (options.timeout_warning_s > 0)
+                start_.command(fmt::format("<TO{}>", (options.timeout_warning_s + 9) / 10));
             if (options.menu_lock) start_.command("<CP>");
         }
         if (screen_.backlight_percent) start_.backlight(*screen_.backlight_percent);
@@ -153,7 +160,8 @@ public:
 private:
     Pen begin_on(int frame, bool trusts_image) const {
         Pen pen = start_;
-        // Row 63 exists only in pixel mode, which a power cut ends: the unit refuses this if the picture is gone.
+        // Row 63 exists only in pixel mode, which a power cut ends: the unit refuses this if the picture is
+        // gone.
         if (trusts_image && options_.mode != 0 && known_.pen.pixel_mode == true) pen.command("<CM63,0>");
         pen.frame(frame);
         return pen;
@@ -170,7 +178,8 @@ private:
         const auto rows = update(updating, *shown, screen_, options_);
         const bool is_small = rows && *rows <= most_rows_changed_in_view &&
                               (updating.cost() <= options_.max_set_bytes || !screen_.shapes.empty());
-        if (rows && (is_one_set(updating) || is_small || has_image(*shown))) offer(std::move(updating), frame);
+        if (rows && (is_one_set(updating) || is_small || has_image(*shown)))
+            offer(std::move(updating), frame);
 
         if (options_.mode < 2 || has_image(screen_) || *shown == screen_) return;
         Pen rebuilding = begin_on(frame, false);

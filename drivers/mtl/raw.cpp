@@ -21,7 +21,8 @@ void refuse_if_reserved(const std::string& name, std::string_view command) {
     };
     for (const auto& [names, why] : reserved) {
         const auto list = split(names, ' ');
-        if (std::ranges::find(list, name) != list.end()) throw Impossible(fmt::format("{}: {}", quote(command), why));
+        if (std::ranges::find(list, name) != list.end())
+            throw Impossible(fmt::format("{}: {}", quote(command), why));
     }
 }
 
@@ -65,7 +66,8 @@ Commands parse_raw(std::string_view text, const Options& options) {
     }
     if (commands.empty()) throw Impossible("there is no command to send");
     if (encode_set(commands, 0).size() + longest_closing > options.max_set_bytes) {
-        throw Impossible(fmt::format("the commands are longer than `max_set_bytes`, {}", options.max_set_bytes));
+        throw Impossible(
+            fmt::format("the commands are longer than `max_set_bytes`, {}", options.max_set_bytes));
     }
     return commands;
 }

@@ -11,7 +11,9 @@ using Kind = Shape::Kind;
 
 constexpr int vertical_bar_width = 6;
 
-bool sits_on_rows(const Rect& area) { return area.y % row_height == 0 && area.height % row_height == 0; }
+bool sits_on_rows(const Rect& area) {
+    return area.y % row_height == 0 && area.height % row_height == 0;
+}
 
 /// The row without its blank ends, and how many cells come before that.
 std::pair<std::span<const Cell>, int> without_blank_ends(const Row& row) {
@@ -46,7 +48,8 @@ bool stands_alone(const Screen& screen, std::size_t index) {
 /// The unit's own bar graphs have a fixed thickness, sit on rows, and replace what is under them.
 bool is_native_bar(const Screen& screen, std::size_t index) {
     const Shape& bar = screen.shapes[index];
-    if (bar.kind != Kind::bar || bar.ink != Ink::normal || screen.inverse || !stands_alone(screen, index)) return false;
+    if (bar.kind != Kind::bar || bar.ink != Ink::normal || screen.inverse || !stands_alone(screen, index))
+        return false;
     if ((bar.area.bottom() + 1) % row_height != 0) return false;
     return bar.vertical ? bar.area.width == vertical_bar_width : bar.area.height == row_height;
 }
@@ -106,7 +109,8 @@ void draw_bar(Pen& pen, const Shape& bar, bool native) {
 void scroll_in(Pen& pen, const Shape& trend, std::span<const Stroke> strokes) {
     pen.ink(Ink::normal);
     for (const Stroke& stroke : strokes) {
-        pen.command(fmt::format("<HS0,0,{},{},{},0,0>", trend.area.height / row_height - 1, stroke.start, stroke.length));
+        pen.command(fmt::format("<HS0,0,{},{},{},0,0>", trend.area.height / row_height - 1, stroke.start,
+                                stroke.length));
     }
 }
 
@@ -119,19 +123,22 @@ void draw_trend(Pen& pen, const Shape& trend, FlashBackground background) {
     }
     int x = trend.area.right() + 1 - static_cast<int>(trend.strokes.size());
     for (const Stroke& stroke : trend.strokes) {
-        draw_block(pen, {x++, trend.area.bottom() + 1 - stroke.start - stroke.length, 1, stroke.length}, Ink::normal);
+        draw_block(pen, {x++, trend.area.bottom() + 1 - stroke.start - stroke.length, 1, stroke.length},
+                   Ink::normal);
     }
 }
 
 /// How many of `to`'s last strokes turn `from` into it when scrolled in.
 std::optional<std::size_t> new_strokes(const Shape& from, const Shape& to) {
-    if (from.kind != Kind::trend || to.kind != Kind::trend || from.flash != to.flash || !sits_on_rows(to.area)) {
+    if (from.kind != Kind::trend || to.kind != Kind::trend || from.flash != to.flash ||
+        !sits_on_rows(to.area)) {
         return std::nullopt;
     }
     for (std::size_t count = 1; count < to.strokes.size(); ++count) {
         const std::size_t kept = to.strokes.size() - count;
         if (kept != std::min<std::size_t>(from.strokes.size(), to.area.width - count)) continue;
-        if (std::ranges::equal(std::span(from.strokes).last(kept), std::span(to.strokes).first(kept))) return count;
+        if (std::ranges::equal(std::span(from.strokes).last(kept), std::span(to.strokes).first(kept)))
+            return count;
     }
     return std::nullopt;
 }

@@ -16,8 +16,8 @@ using Lines = std::vector<std::u32string>;
 /// The characters that one text may use.
 class Repertoire {
 public:
-    /// Shares out the custom glyphs. Cyrillic is kept whole, in capitals if that makes it fit, or goes to Latin
-    /// whole, since a word in two alphabets is read by nobody.
+    /// Shares out the custom glyphs. Cyrillic is kept whole, in capitals if that makes it fit, or goes to
+    /// Latin whole, since a word in two alphabets is read by nobody.
     Repertoire(const Charset& charset, Lines& lines, Warnings& warnings) : charset_(charset) {
         if (charset.loadable == nullptr) return;
         if (!fits(lines)) {
@@ -71,8 +71,8 @@ std::u32string replacement(char32_t code, char32_t before, Repertoire& repertoir
 }
 
 bool joins_digits(const std::u32string& line, std::size_t at) {
-    return line[at] != U' ' && line[at] != U'\t' && at > 0 && at + 1 < line.size() && is_digit(line[at - 1]) &&
-           is_digit(line[at + 1]);
+    return line[at] != U' ' && line[at] != U'\t' && at > 0 && at + 1 < line.size() &&
+           is_digit(line[at - 1]) && is_digit(line[at + 1]);
 }
 
 std::u32string map_line(const std::u32string& line, Repertoire& repertoire, MappedText& result) {
@@ -85,7 +85,8 @@ std::u32string map_line(const std::u32string& line, Repertoire& repertoire, Mapp
             mapped += joins_digits(line, at) ? unbreakable_space : U' ';
         } else if (is_control(code)) {
             mapped += U' ';
-            result.warnings.add(fmt::format("control character U+{:04X} is shown as a space", unsigned{code}));
+            result.warnings.add(
+                fmt::format("control character U+{:04X} is shown as a space", unsigned{code}));
         } else if (is_invisible(code)) {
             result.warnings.add(fmt::format("invisible character U+{:04X} is left out", unsigned{code}));
         } else {
@@ -117,7 +118,8 @@ Row to_cells(const std::u32string& line, bool dots_share_cells) {
 
 }  // namespace
 
-MappedText map_to_display(const std::vector<std::string>& lines, const Charset& charset, bool dots_share_cells) {
+MappedText map_to_display(const std::vector<std::string>& lines, const Charset& charset,
+                          bool dots_share_cells) {
     MappedText result;
     Lines decoded;
     for (const std::string& line : lines) decoded.push_back(normalised(line));

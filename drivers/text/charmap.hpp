@@ -18,7 +18,8 @@ struct MappedText {
 };
 
 /// Turns UTF-8 lines into cells that the display has, or can load as custom glyphs.
-MappedText map_to_display(const std::vector<std::string>& lines, const Charset& charset, bool dots_share_cells);
+MappedText map_to_display(const std::vector<std::string>& lines, const Charset& charset,
+                          bool dots_share_cells);
 
 /// A row as a person reads it, without trailing blanks.
 std::string row_text(const Row& row);

@@ -63,7 +63,9 @@ std::vector<std::string> split(std::string_view text, char separator) {
     return parts;
 }
 
-std::optional<std::int64_t> parse_integer(std::string_view text) { return parse_whole<std::int64_t>(text); }
+std::optional<std::int64_t> parse_integer(std::string_view text) {
+    return parse_whole<std::int64_t>(text);
+}
 
 std::optional<double> parse_number(std::string_view text) {
     const auto value = parse_whole<double>(text);
@@ -83,7 +85,8 @@ std::optional<std::string> nearest(std::string_view word, const std::vector<std:
     std::size_t best_distance = std::max<std::size_t>(2, lower.size() / 3) + 1;
     for (const std::string& candidate : known) {
         // Leaving off the unit, as in `timeout` for `timeout_ms`, is the commonest slip.
-        const bool prefix = lower.size() >= 3 && (candidate.starts_with(lower) || lower.starts_with(candidate));
+        const bool prefix =
+            lower.size() >= 3 && (candidate.starts_with(lower) || lower.starts_with(candidate));
         const std::size_t distance = std::min(edit_distance(lower, candidate), prefix ? 2 : best_distance);
         if (distance < best_distance) {
             best = candidate;

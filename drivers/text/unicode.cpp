@@ -10,9 +10,13 @@
 namespace panelgate {
 namespace {
 
-const utf8proc_uint8_t* raw(std::string_view text) { return reinterpret_cast<const utf8proc_uint8_t*>(text.data()); }
+const utf8proc_uint8_t* raw(std::string_view text) {
+    return reinterpret_cast<const utf8proc_uint8_t*>(text.data());
+}
 
-utf8proc_category_t category(char32_t code) { return utf8proc_category(static_cast<utf8proc_int32_t>(code)); }
+utf8proc_category_t category(char32_t code) {
+    return utf8proc_category(static_cast<utf8proc_int32_t>(code));
+}
 
 std::u32string mapped(std::string_view text, int options) {
     utf8proc_uint8_t* result = nullptr;
@@ -32,7 +36,9 @@ bool is_ascii(std::string_view text) {
 
 }  // namespace
 
-bool is_utf8(std::string_view text) { return is_ascii(text) || encode_utf8(decode_utf8(text)) == text; }
+bool is_utf8(std::string_view text) {
+    return is_ascii(text) || encode_utf8(decode_utf8(text)) == text;
+}
 
 std::u32string decode_utf8(std::string_view text) {
     std::u32string codes;
@@ -78,7 +84,9 @@ bool is_invisible(char32_t code) {
     return kind == UTF8PROC_CATEGORY_CF || kind == UTF8PROC_CATEGORY_MN || kind == UTF8PROC_CATEGORY_ME;
 }
 
-bool is_space(char32_t code) { return code == U'\t' || category(code) == UTF8PROC_CATEGORY_ZS; }
+bool is_space(char32_t code) {
+    return code == U'\t' || category(code) == UTF8PROC_CATEGORY_ZS;
+}
 
 std::vector<std::string> split_lines(std::string_view text) {
     static constexpr std::array<std::string_view, 8> endings{"\r\n", "\n",     "\r",     "\v",

@@ -24,9 +24,15 @@ bool is_control(char32_t code);    ///< Line and paragraph separators too.
 bool is_invisible(char32_t code);  ///< Joiners, direction marks and accents left without a letter.
 bool is_space(char32_t code);
 
-inline bool is_digit(char32_t code) { return code >= U'0' && code <= U'9'; }
-inline bool is_printable_ascii(char32_t code) { return code >= U' ' && code <= U'~'; }
-inline bool is_russian(char32_t code) { return (code >= U'А' && code <= U'я') || code == U'Ё' || code == U'ё'; }
+inline bool is_digit(char32_t code) {
+    return code >= U'0' && code <= U'9';
+}
+inline bool is_printable_ascii(char32_t code) {
+    return code >= U' ' && code <= U'~';
+}
+inline bool is_russian(char32_t code) {
+    return (code >= U'А' && code <= U'я') || code == U'Ё' || code == U'ё';
+}
 
 /// Breaks at CR, LF, CR LF, NEL and the Unicode separators. A final line ending starts no new line.
 std::vector<std::string> split_lines(std::string_view text);
@@ -34,7 +40,8 @@ std::vector<std::string> split_lines(std::string_view text);
 /// Text in the named character set as UTF-8; nothing if the set is unknown or the bytes are not in it.
 std::optional<std::string> convert_to_utf8(std::string_view bytes, const std::string& charset);
 
-/// The character set that a byte-order mark, or the zero bytes of unmarked UTF-16, gives away. Removes the mark.
+/// The character set that a byte-order mark, or the zero bytes of unmarked UTF-16, gives away. Removes the
+/// mark.
 std::optional<std::string> take_marked_charset(std::string_view& bytes);
 
 }  // namespace panelgate

@@ -17,7 +17,9 @@ bool is_one_of(Cells cells, std::size_t at, std::u32string_view codes) {
     return at < cells.size() && codes.find(cells[at].code) != std::u32string_view::npos;
 }
 
-bool digit_at(Cells cells, std::size_t at) { return at < cells.size() && is_digit(cells[at].code); }
+bool digit_at(Cells cells, std::size_t at) {
+    return at < cells.size() && is_digit(cells[at].code);
+}
 
 /// How many cells the number at the start of `word` takes, with its sign, separators and exponent; 0 if none.
 std::size_t number_length(Cells word) {
@@ -44,7 +46,8 @@ public:
         result_.rows.emplace_back();
         while (!line.empty()) {
             const auto word_begin = std::ranges::find_if_not(line, &Cell::blank);
-            const auto word_end = std::find_if(word_begin, line.end(), [](Cell cell) { return cell.blank(); });
+            const auto word_end =
+                std::find_if(word_begin, line.end(), [](Cell cell) { return cell.blank(); });
             add_word(static_cast<std::size_t>(word_begin - line.begin()), {word_begin, word_end});
             line = {word_end, line.end()};
         }
@@ -83,8 +86,9 @@ private:
         }
         row().assign(width_, Cell{overflow_sign_});
         result_.hid_a_number = true;
-        result_.warnings.add(fmt::format("the number {} is wider than the row's {} characters and is shown as {}",
-                                         quote(row_text({piece.begin(), piece.end()})), width_, row_text(row())));
+        result_.warnings.add(
+            fmt::format("the number {} is wider than the row's {} characters and is shown as {}",
+                        quote(row_text({piece.begin(), piece.end()})), width_, row_text(row())));
     }
 
     void put(Cells cells) { row().insert(row().end(), cells.begin(), cells.end()); }

@@ -14,8 +14,8 @@ struct Wrapped {
     Warnings warnings;
 };
 
-/// Breaks lines into rows at spaces, and inside a word only if no row could hold it. A number is never broken:
-/// one wider than a row becomes a row of `overflow_sign`.
+/// Breaks lines into rows at spaces, and inside a word only if no row could hold it. A number is never
+/// broken: one wider than a row becomes a row of `overflow_sign`.
 Wrapped wrap(const std::vector<Row>& lines, int width, char32_t overflow_sign = U'#');
 
 /// `row` padded or cut to exactly `width`.

@@ -1,0 +1,169 @@
+#pragma once
+
+#include <filesystem>
+
+#include "config/template.hpp"
+#include "drivers/model.hpp"
+#include "drivers/text/wrap.hpp"
+
+namespace panelgate {
+
+struct Endpoint {
+    std::string host;
+    std::uint16_t port = 0;
+
+    std::string text() const;
+    bool is_loopback() const;
+    bool operator==(const Endpoint&) const = default;
+};
+
+/// "host:port" or "[v6]:port". The port may be left out where there is a fallback.
+std::optional<Endpoint> parse_endpoint(std::string_view text,
+                                       std::optional<std::uint16_t> fallback_port = {});
+
+struct Rs485Config {
+    bool rts_high_on_send = true;
+    int delay_before_ms = 0;
+    int delay_after_ms = 0;
+    bool operator==(const Rs485Config&) const = default;
+};
+
+struct PortConfig {
+    enum class Kind { tty, tcp, rfc2217, sim };
+
+    Kind kind = Kind::tty;
+    std::string text;  ///< As configured; for a tty, its path.
+    Endpoint server;
+    std::optional<Rs485Config> rs485;
+    bool operator==(const PortConfig&) const = default;
+};
+
+std::optional<PortConfig> parse_port(std::string_view text);
+
+struct OutputConfig {
+    std::string name;  ///< May be empty.
+    bool restore = false;
+    bool operator==(const OutputConfig&) const = default;
+};
+
+struct DisplayConfig {
+    std::string name;
+    const Model* model = nullptr;
+    Unit unit;
+    std::vector<std::string> groups;
+    std::optional<std::string> idle_text;
+    Duration refresh = std::chrono::seconds{30};  ///< Zero: no background repaint.
+    std::optional<int> backlight_percent;
+    std::vector<OutputConfig> outputs;  ///< One for each that the display has.
+    bool operator==(const DisplayConfig&) const = default;
+};
+
+struct BusConfig {
+    std::string name;
+    PortConfig port;
+    WireSettings wire;
+    int retries = 2;
+    std::vector<DisplayConfig> displays;
+
+    Capabilities capabilities(const DisplayConfig& display) const {
+        return display.model->capabilities(display.unit, wire.serial);
+    }
+    bool operator==(const BusConfig&) const = default;
+};
+
+/// Each may do all that the one before may.
+enum class Role { read, control, admin };
+
+struct TokenConfig {
+    std::string name;
+    std::string token;
+    Role role = Role::read;
+    bool operator==(const TokenConfig&) const = default;
+};
+
+struct TlsConfig {
+    std::string cert;
+    std::string key;
+    bool operator==(const TlsConfig&) const = default;
+};
+
+struct HttpConfig {
+    Endpoint listen{"127.0.0.1", 8080};
+    std::optional<TlsConfig> tls;
+    std::vector<TokenConfig> tokens;
+    bool anonymous = false;
+    bool query_token = false;
+    bool raw = false;
+    std::vector<std::string> allowed_origins;
+    std::vector<std::string> allowed_hosts;
+    std::string fallback_charset = "windows-1252";
+    bool operator==(const HttpConfig&) const = default;
+};
+
+struct SparkplugConfig {
+    std::string group;
+    std::string node;
+    std::string primary_host;  ///< Empty: do not wait for one.
+    int alarm_priority = 90;
+    bool operator==(const SparkplugConfig&) const = default;
+};
+
+struct BrokerConfig {
+    Endpoint server;
+    bool tls = false;
+
+    std::string url() const { return (tls ? "mqtts://" : "mqtt://") + server.text(); }
+    bool operator==(const BrokerConfig&) const = default;
+};
+
+struct MqttConfig {
+    std::vector<BrokerConfig> brokers;  ///< Tried in order.
+    std::string username;
+    std::string password;
+    std::string ca;
+    std::string cert;
+    std::string key;
+    std::string prefix = "panelgate";
+    std::string client_id;  ///< Empty: one is made up at each start.
+    bool version5 = false;
+    int keepalive_s = 15;
+    std::optional<SparkplugConfig> sparkplug;
+    bool operator==(const MqttConfig&) const = default;
+};
+
+struct BoundValue {
+    std::string name;
+    std::string topic;
+    std::optional<std::string> pointer;  ///< Into a JSON payload.
+    bool operator==(const BoundValue&) const = default;
+};
+
+/// A message that follows other systems' topics.
+struct BindingConfig {
+    std::string name;                   ///< Also the message's id.
+    std::vector<std::string> displays;  ///< With a group spelled out.
+    std::vector<BoundValue> values;
+    Template text;
+    std::optional<Condition> when;
+    bool show_when_stale = true;  ///< While the condition cannot be judged.
+    int priority = 50;
+    Duration stale_after = std::chrono::seconds{60};
+    Align align = Align::left;
+    int size = 1;
+    bool flash = false;
+    bool operator==(const BindingConfig&) const = default;
+};
+
+struct Config {
+    std::string gateway;
+    std::optional<std::filesystem::path> state_dir;
+    HttpConfig http;
+    std::optional<MqttConfig> mqtt;
+    std::vector<BusConfig> buses;
+    std::vector<BindingConfig> bindings;
+};
+
+/// [A-Za-z0-9][A-Za-z0-9_-]{0,63}, which is safe in a URL, a topic and a metric's label.
+bool is_name(std::string_view text);
+
+}  // namespace panelgate

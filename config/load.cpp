@@ -1,0 +1,81 @@
+#include "config/load.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <system_error>
+
+#include "config/readers.hpp"
+
+namespace panelgate {
+namespace {
+
+Config read_root(Section& root, const ReadContext& context) {
+    Config config;
+    root.find("$schema");
+    config.gateway = root.name("gateway").value_or("");
+    if (config.gateway == "groups")
+        root.fault("gateway", "\"groups\" is reserved for the group topics", "use another name");
+    config.state_dir = root.path("state_dir");
+    // As systemd's StateDirectory= sets it, and the Docker image.
+    if (!config.state_dir) config.state_dir = context.environment("STATE_DIRECTORY");
+    if (auto http = root.section("http")) config.http = read_http(*http);
+    if (auto mqtt = root.section("mqtt")) {
+        if (root.find("gateway") == nullptr) {
+            root.fault("mqtt", "`mqtt` needs `gateway`, which names this gateway's topics",
+                       "add `gateway: edge1` at the top");
+        }
+        config.mqtt = read_mqtt(*mqtt, config.gateway);
+    }
+    config.buses = read_buses(root);
+    config.bindings = read_bindings(root, config);
+    root.refuse_unknown_keys();
+    return config;
+}
+
+}  // namespace
+
+LoadResult load_config(const std::filesystem::path& file) {
+    if (const auto bytes = read_file(file, largest_config_file)) {
+        return load_config_text(*bytes, process_context(file.parent_path()));
+    }
+    return {.findings = {{0, "cannot read the file: " + std::generic_category().message(errno),
+                          "give its path with --config, or try `panelgate demo`, which needs none"}}};
+}
+
+LoadResult load_config_text(std::string_view bytes, ReadContext context) {
+    LoadResult result;
+    if (const auto document = parse_document(bytes, context.findings)) {
+        Section root(*document, "the configuration", context);
+        result.config = read_root(root, context);
+        result.http = result.config->http;
+    }
+    std::ranges::stable_sort(context.findings, {}, &Finding::line);
+    for (Finding& finding : context.findings) {
+        // Every display of a bus can raise the same objection to it.
+        const auto is_same = [&](const Finding& other) {
+            return other.line == finding.line && other.cause == finding.cause;
+        };
+        const auto recent =
+            std::span(result.findings).last(std::min<std::size_t>(result.findings.size(), 16));
+        if (finding.fatal) result.config.reset();
+        if (std::ranges::none_of(recent, is_same)) result.findings.push_back(std::move(finding));
+    }
+    return result;
+}
+
+ReadContext process_context(std::filesystem::path folder) {
+    const auto environment = [](const std::string& name) {
+        const char* value = std::getenv(name.c_str());
+        return value == nullptr ? std::nullopt : std::optional<std::string>(value);
+    };
+    return {.folder = std::move(folder), .environment = environment};
+}
+
+std::string describe(const Finding& finding, std::string_view file) {
+    return fmt::format("{}{}: {}: {}; {}", file, finding.line > 0 ? fmt::format(":{}", finding.line) : "",
+                       finding.fatal ? "error" : "warning", finding.cause, finding.fix);
+}
+
+}  // namespace panelgate
