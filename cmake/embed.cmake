@@ -1,11 +1,16 @@
-# Compiles a text file into a target as `std::string_view panelgate::embedded::<name>()`.
-function(panelgate_embed target name file)
-  file(READ "${file}" hex HEX)
-  string(REGEX REPLACE "(..)" "\\\\x\\1" escaped "${hex}")
-  set(source "${CMAKE_CURRENT_BINARY_DIR}/embedded_${name}.cpp")
+# Compiles files into a target, as `std::string_view panelgate::<finder>(std::string_view file_name)`.
+function(panelgate_embed target finder)
+  set(cases "")
+  foreach(file IN LISTS ARGN)
+    file(READ "${file}" hex HEX)
+    string(REGEX REPLACE "(..)" "\\\\x\\1" escaped "${hex}")
+    get_filename_component(name "${file}" NAME)
+    string(APPEND cases "if (name == \"${name}\") return \"${escaped}\";\n")
+  endforeach()
+  set(source "${CMAKE_CURRENT_BINARY_DIR}/${finder}.cpp")
   file(CONFIGURE OUTPUT "${source}" @ONLY CONTENT
-    "#include <string_view>\nnamespace panelgate::embedded {\nstd::string_view @name@() { return \"@escaped@\"; }\n}\n")
-  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${file}")
+    "#include <string_view>\nnamespace panelgate {\nstd::string_view @finder@(std::string_view name) {\n@cases@return {};\n}\n}\n")
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${ARGN})
   set_source_files_properties("${source}" PROPERTIES COMPILE_OPTIONS -Wno-overlength-strings)
   target_sources(${target} PRIVATE "${source}")
 endfunction()

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "api/commands.hpp"
+#include "api/decode/payload.hpp"
+
+// Requests are decoded here once, for every door. Each function throws Problem. Those that fill in a command
+// set its request_id first, so that a refusal can carry it too.
+namespace panelgate {
+
+void decode(const Payload& payload, ShowCommand& command);
+void decode(const Payload& payload, ClearCommand& command);
+void decode(const Payload& payload, BacklightCommand& command);
+void decode(const Payload& payload, OutputCommand& command);
+
+template <typename Command>
+Command decode_as(const Payload& payload, std::string& request_id) {
+    Command command;
+    try {
+        decode(payload, command);
+    } catch (...) {
+        request_id = command.request_id;
+        throw;
+    }
+    request_id = command.request_id;
+    return command;
+}
+
+KeysQuery decode_keys_query(const Payload& payload);
+RawCommand decode_raw(const Payload& payload);
+SimCommand decode_sim(std::string_view action, const Payload& payload);
+
+/// Whether screen.png is wanted from the device itself.
+bool decode_from_device(const Payload& payload);
+
+/// A message as encode_message wrote it.
+Message decode_stored_message(const Value& json);
+
+}  // namespace panelgate

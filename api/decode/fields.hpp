@@ -1,0 +1,50 @@
+#pragma once
+
+#include <list>
+#include <optional>
+#include <span>
+
+#include "api/decode/value.hpp"
+#include "drivers/clock.hpp"
+
+namespace panelgate {
+
+/// Reads an object's fields as the types they stand for: SCADA systems send 5, "5", true, "True" and "ON"
+/// alike. A field that is null counts as absent. Every fault throws a Problem that names the field.
+class Fields {
+public:
+    /// Refuses a field that is not `known`, or is there twice. `path` leads the names in errors.
+    Fields(const Value& object, std::span<const std::string_view> known, std::string path = {});
+
+    bool has(std::string_view name) const { return find(name) != nullptr; }
+    bool is_list(std::string_view name) const { return has(name) && find(name)->kind == Value::Kind::array; }
+    void require(std::string_view name) const;
+    std::vector<std::string> names() const;
+
+    std::optional<std::string> text(std::string_view name) const;
+    std::optional<std::int64_t> whole(std::string_view name, std::int64_t min, std::int64_t max) const;
+    std::optional<int> integer(std::string_view name, int min, int max) const;
+    std::optional<double> number(std::string_view name, double min, double max) const;
+    std::optional<Duration> millis(std::string_view name, Duration min, Duration max) const;
+    std::optional<bool> boolean(std::string_view name) const;
+    /// The index of the word given, in any letter case.
+    std::optional<int> choice(std::string_view name, std::span<const std::string_view> words) const;
+
+    /// A list, which a form may give as JSON in a text, and where one item may stand alone.
+    std::span<const Value> items(std::string_view name);
+    std::vector<std::string> texts(std::string_view name);
+    /// An object, which a form may give as JSON in a text.
+    const Value* object(std::string_view name);
+
+    [[noreturn]] void refuse(std::string_view name, std::string_view why) const;
+
+private:
+    const Value* find(std::string_view name) const;
+    const Value* unpacked(std::string_view name, char opening);
+
+    const Value& object_;
+    std::string path_;
+    std::list<Value> unpacked_;
+};
+
+}  // namespace panelgate

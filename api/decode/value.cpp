@@ -1,0 +1,127 @@
+#include "api/decode/value.hpp"
+
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+
+#include "api/limits.hpp"
+#include "api/problem.hpp"
+#include "drivers/text/strings.hpp"
+
+namespace panelgate {
+namespace {
+
+using Json = nlohmann::json;
+using Kind = Value::Kind;
+
+class ValueBuilder : public nlohmann::json_sax<Json> {
+public:
+    bool null() override { return add(Kind::null, {}); }
+    bool boolean(bool value) override { return add(Kind::boolean, value ? "true" : "false"); }
+    bool number_integer(number_integer_t value) override { return add(Kind::number, std::to_string(value)); }
+    bool number_unsigned(number_unsigned_t value) override {
+        return add(Kind::number, std::to_string(value));
+    }
+    bool number_float(number_float_t /*value*/, const string_t& written) override {
+        return add(Kind::number, written);
+    }
+    bool string(string_t& value) override { return add(Kind::text, std::move(value)); }
+    bool binary(binary_t& /*value*/) override { return false; }
+    bool start_object(std::size_t /*size*/) override { return open(Kind::object); }
+    bool start_array(std::size_t /*size*/) override { return open(Kind::array); }
+    bool end_object() override { return close(); }
+    bool end_array() override { return close(); }
+
+    bool key(string_t& value) override {
+        key_ = std::move(value);
+        return true;
+    }
+
+    bool parse_error(std::size_t position, const std::string& /*token*/,
+                     const Json::exception& error) override {
+        // The library's text is "[id] parse error at ...: syntax error while ... - cause; last read: ...".
+        std::string_view cause = error.what();
+        cause = cause.substr(0, cause.find("; last read"));
+        const std::size_t dash = cause.find(" - ");
+        cause =
+            dash != std::string_view::npos ? cause.substr(dash + 3) : cause.substr(cause.find("] ") + 2, 64);
+        throw Problem(400, "invalid_json", fmt::format("the JSON is broken at byte {}: {}", position, cause));
+    }
+
+    Value take() { return std::move(root_); }
+
+private:
+    bool add(Kind kind, std::string text) {
+        if (++count_ > limits::json_values) {
+            throw Problem(413, "too_large",
+                          fmt::format("the JSON has more than {} values", limits::json_values));
+        }
+        Value& value = open_.empty() ? root_ : open_.back()->children.emplace_back();
+        value = {kind, std::move(text), std::exchange(key_, {})};
+        last_ = &value;
+        return true;
+    }
+
+    bool open(Kind kind) {
+        if (open_.size() == limits::json_depth) {
+            throw Problem(400, "invalid_json",
+                          fmt::format("the JSON is nested more than {} deep", limits::json_depth));
+        }
+        add(kind, {});
+        open_.push_back(last_);
+        return true;
+    }
+
+    bool close() {
+        open_.pop_back();
+        return true;
+    }
+
+    Value root_;
+    Value* last_ = nullptr;
+    std::vector<Value*> open_;
+    std::string key_;
+    std::size_t count_ = 0;
+};
+
+std::string unescaped_token(std::string token) {
+    for (std::size_t at = token.find('~'); at != std::string::npos; at = token.find('~', at + 1)) {
+        token.replace(at, 2, token.compare(at, 2, "~1") == 0 ? "/" : "~");
+    }
+    return token;
+}
+
+}  // namespace
+
+const Value* Value::find(std::string_view name) const {
+    if (kind != Kind::object) return nullptr;
+    const auto found = std::ranges::find(children, name, &Value::key);
+    return found == children.end() ? nullptr : &*found;
+}
+
+const Value* Value::at_pointer(std::string_view pointer) const {
+    if (pointer.empty()) return this;
+    const Value* value = this;
+    for (const std::string& token : split(pointer.substr(1), '/')) {
+        const auto index = value->kind == Kind::array ? parse_integer(token) : std::nullopt;
+        const bool in_array = index && *index >= 0 && *index < std::ssize(value->children);
+        value = in_array ? &value->children[*index] : value->find(unescaped_token(token));
+        if (value == nullptr) break;
+    }
+    return value;
+}
+
+Value parse_json(std::string_view text) {
+    // The library takes a NUL for the end, and would ignore whatever follows.
+    if (text.find('\0') != std::string_view::npos)
+        throw Problem(400, "invalid_json", "the JSON holds a NUL byte");
+    ValueBuilder builder;
+    Json::sax_parse(text, &builder);
+    return builder.take();
+}
+
+std::string json_string(std::string_view text) {
+    return Json(text).dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
+}  // namespace panelgate

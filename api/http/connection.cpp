@@ -1,0 +1,156 @@
+#include "api/http/connection.hpp"
+
+#include "api/http/routes.hpp"
+#include "api/limits.hpp"
+
+namespace panelgate::http {
+namespace {
+
+/// Closing on unread bytes resets the connection, and the client may lose the response that says why.
+constexpr Duration linger_time = std::chrono::seconds{2};
+
+}  // namespace
+
+Connection::Connection(std::unique_ptr<Transport> transport, std::string peer,
+                       std::shared_ptr<Connections> all)
+    : transport_(std::move(transport)), peer_(std::move(peer)), all_(std::move(all)) {}
+
+void Connection::enlist() {
+    place_ = all_->open.insert(all_->open.end(), shared_from_this());
+    deadline_ = all_->clock.now() + limits::request_time;
+}
+
+void Connection::start() {
+    enlist();
+    read();
+}
+
+void Connection::turn_away(const Response& response) {
+    enlist();
+    respond(response);
+}
+
+void Connection::close() {
+    if (std::exchange(state_, State::closed) == State::closed) return;
+    const auto self = shared_from_this();
+    hold(0);
+    transport_->close();
+    all_->open.erase(place_);
+}
+
+void Connection::close_if_overdue() {
+    if (all_->clock.now() < deadline_) return;
+    if (state_ != State::reading || reader_.is_between_requests()) {
+        close();
+        return;
+    }
+    framing_ = {};
+    respond(problem_response({408, "too_slow", "the request did not arrive in time"}));
+}
+
+void Connection::read() {
+    if (std::exchange(is_reading_, true)) return;
+    transport_->read([self = shared_from_this()](std::string_view bytes) {
+        self->is_reading_ = false;
+        if (bytes.empty()) {
+            self->close();
+        } else if (self->state_ == State::reading) {
+            if (self->reader_.is_between_requests())
+                self->deadline_ = self->all_->clock.now() + limits::request_time;
+            self->reader_.feed(bytes);
+            self->take_request();
+        } else if (self->state_ != State::closed) {
+            self->read();
+        }
+    });
+}
+
+void Connection::take_request() {
+    std::optional<Request> request;
+    try {
+        request = reader_.next(framing_);
+        hold(reader_.bytes_held());
+        if (!request && all_->bytes_in_transit > limits::bodies_in_transit_bytes &&
+            bytes_held_ > limits::header_bytes) {
+            throw Problem(503, "busy", "too many large requests are arriving at once");
+        }
+    } catch (const Problem& problem) {
+        framing_ = {};
+        respond(problem_response(problem));
+        return;
+    }
+    if (!request) {
+        if (reader_.take_continue_request()) send("HTTP/1.1 100 Continue\r\n\r\n");
+        read();
+        return;
+    }
+    state_ = State::handling;
+    deadline_ = never;
+    all_->open.splice(all_->open.end(), all_->open, place_);
+    request->peer = peer_;
+    all_->handler(*request,
+                  [self = shared_from_this()](const Response& response) { self->respond(response); });
+}
+
+void Connection::respond(const Response& response) {
+    if (state_ == State::closed) return;
+    const bool streams = response.stream && !framing_.head_only;
+    if (response.stream) framing_.keep_alive = false;
+    state_ = streams ? State::streaming : State::writing;
+    deadline_ = streams ? never : all_->clock.now() + limits::request_time;
+    queued_ += serialize(response, framing_);
+    write_queued();
+    if (!streams) return;
+    // Only to learn when the client goes.
+    read();
+    stream_source_ = response.stream(*this);
+}
+
+void Connection::send(std::string_view text) {
+    if (state_ == State::closed) return;
+    if (queued_.size() + text.size() > limits::stream_backlog_bytes) {
+        end();
+        return;
+    }
+    queued_ += text;
+    write_queued();
+}
+
+// The source is still running, and lives on: the pending read keeps this connection until the loop's next
+// turn.
+void Connection::end() {
+    close();
+}
+
+void Connection::write_queued() {
+    if (!writing_.empty() || queued_.empty()) return;
+    writing_.swap(queued_);
+    transport_->write(writing_, [self = shared_from_this()](bool written) {
+        constexpr std::size_t worth_keeping = 4096;
+        self->writing_.clear();
+        if (self->writing_.capacity() > worth_keeping) self->writing_.shrink_to_fit();
+        if (!written) self->close();
+        if (self->state_ == State::closed) return;
+        self->write_queued();
+        if (self->writing_.empty() && self->state_ == State::writing) self->all_written();
+    });
+}
+
+void Connection::all_written() {
+    if (framing_.keep_alive) {
+        state_ = State::reading;
+        deadline_ = all_->clock.now() + limits::idle_time;
+        take_request();
+        return;
+    }
+    state_ = State::closing;
+    deadline_ = all_->clock.now() + linger_time;
+    transport_->stop_sending();
+    read();
+}
+
+void Connection::hold(std::size_t bytes) {
+    all_->bytes_in_transit += bytes - std::exchange(bytes_held_, bytes);
+}
+
+}  // namespace panelgate::http

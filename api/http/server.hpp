@@ -1,0 +1,28 @@
+#pragma once
+
+#include "api/asio_loop.hpp"
+#include "api/http/exchange.hpp"
+#include "config/config.hpp"
+
+namespace panelgate::http {
+
+/// Listens, and keeps the connections within their limits so that the buses never run out of descriptors.
+class Server {
+public:
+    Server(AsioLoop& loop, Handler handler);
+    ~Server();
+
+    /// Starts listening, or moves, and reads the certificate again. Open connections stay. Throws
+    /// std::runtime_error, leaving everything as it was.
+    void configure(const HttpConfig& config, std::size_t descriptors_to_spare);
+    void stop_listening();
+
+    /// With the port that was really taken.
+    Endpoint endpoint() const;
+
+private:
+    class State;
+    std::shared_ptr<State> state_;
+};
+
+}  // namespace panelgate::http

@@ -1,0 +1,125 @@
+#include "api/http/wire_format.hpp"
+
+#include <fmt/format.h>
+
+#include <boost/beast/core/buffers_range.hpp>
+#include <boost/beast/http/parser.hpp>
+#include <boost/beast/http/string_body.hpp>
+
+#include "api/limits.hpp"
+#include "api/problem.hpp"
+
+namespace panelgate::http {
+
+namespace beast = boost::beast;
+using Field = beast::http::field;
+
+namespace {
+
+[[noreturn]] void refuse(const beast::error_code& error) {
+    if (error == beast::http::error::body_limit) {
+        throw Problem(413, "too_large", fmt::format("the body is larger than {} bytes", limits::body_bytes));
+    }
+    if (error == beast::http::error::header_limit) {
+        throw Problem(431, "too_large",
+                      fmt::format("the headers are larger than {} bytes", limits::header_bytes));
+    }
+    throw Problem(400, "malformed", "this is not an HTTP request: " + error.message());
+}
+
+}  // namespace
+
+struct RequestReader::State {
+    std::string unread;
+    std::optional<beast::http::request_parser<beast::http::string_body>> parser;
+    bool wants_continue = false;
+
+    /// False if it needs more bytes.
+    bool parse_some() {
+        if (!parser) {
+            // Some clients end a body with a line ending that they do not count.
+            unread.erase(0, unread.find_first_not_of("\r\n"));
+            if (unread.empty()) return false;
+            parser.emplace();
+            parser->header_limit(limits::header_bytes);
+            parser->body_limit(limits::body_bytes);
+        }
+        if (unread.empty()) return false;
+        const bool had_header = parser->is_header_done();
+        beast::error_code error;
+        unread.erase(0, parser->put(boost::asio::buffer(unread), error));
+        // Beast sets no limit on a chunk's own header.
+        if (error == beast::http::error::need_more && unread.size() > 2 * limits::header_bytes) {
+            refuse(beast::http::error::header_limit);
+        }
+        if (error == beast::http::error::need_more) return false;
+        if (error) refuse(error);
+        if (!had_header)
+            wants_continue =
+                parser->get().version() == 11 && beast::iequals(parser->get()[Field::expect], "100-continue");
+        return true;
+    }
+};
+
+RequestReader::RequestReader() : state_(std::make_unique<State>()) {}
+RequestReader::~RequestReader() = default;
+
+void RequestReader::feed(std::string_view bytes) {
+    state_->unread += bytes;
+}
+
+std::optional<Request> RequestReader::next(Framing& framing) {
+    auto& parser = state_->parser;
+    while (!parser || !parser->is_done()) {
+        if (!state_->parse_some()) return std::nullopt;
+    }
+    auto& message = parser->get();
+    framing = {message.version(), message.keep_alive(), message.method() == beast::http::verb::head};
+    Request request{.method = message.method_string(),
+                    .target = message.target(),
+                    .body = std::move(message.body()),
+                    .host = message[Field::host],
+                    .origin = message[Field::origin],
+                    .authorization = message[Field::authorization],
+                    .content_type = message[Field::content_type],
+                    .last_event_id = message["Last-Event-ID"]};
+    parser.reset();
+    state_->wants_continue = false;
+    return request;
+}
+
+bool RequestReader::take_continue_request() {
+    return std::exchange(state_->wants_continue, false);
+}
+
+bool RequestReader::is_between_requests() const {
+    return !state_->parser;
+}
+
+std::size_t RequestReader::bytes_held() const {
+    const auto& parser = state_->parser;
+    return state_->unread.size() + (parser ? parser->get().body().size() : 0);
+}
+
+std::string serialize(const Response& response, const Framing& framing) {
+    beast::http::response<beast::http::string_body> message;
+    message.version(framing.version);
+    message.result(static_cast<unsigned>(response.status));
+    if (!response.content_type.empty()) message.set(Field::content_type, response.content_type);
+    message.set(Field::cache_control, "no-store");
+    message.set("X-Content-Type-Options", "nosniff");
+    for (const auto& [name, value] : response.headers) message.insert(name, value);
+    // A stream ends when its connection does, which clients of every HTTP version understand.
+    if (!response.stream && response.status != 204) message.content_length(response.body.size());
+    message.keep_alive(framing.keep_alive && !response.stream);
+
+    std::string text;
+    text.reserve(256 + response.body.size());
+    const beast::http::fields::writer header(message, message.version(), message.result_int());
+    for (const auto piece : beast::buffers_range(header.get()))
+        text.append(static_cast<const char*>(piece.data()), piece.size());
+    if (!framing.head_only) text += response.body;
+    return text;
+}
+
+}  // namespace panelgate::http

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <optional>
+
+#include "api/http/exchange.hpp"
+
+namespace panelgate::http {
+
+/// How a request wants its response framed.
+struct Framing {
+    unsigned version = 11;
+    bool keep_alive = false;
+    bool head_only = false;
+};
+
+/// Beast's parser, fed by hand, so that one copy of it serves plain and TLS connections alike.
+class RequestReader {
+public:
+    RequestReader();
+    ~RequestReader();
+
+    void feed(std::string_view bytes);
+
+    /// The next request, once all of it has come. Throws Problem if it is broken or too large.
+    std::optional<Request> next(Framing& framing);
+
+    /// True once for a client that waits to be told to send its body.
+    bool take_continue_request();
+    bool is_between_requests() const;
+    std::size_t bytes_held() const;
+
+private:
+    struct State;
+    std::unique_ptr<State> state_;
+};
+
+std::string serialize(const Response& response, const Framing& framing);
+
+}  // namespace panelgate::http

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstddef>
+
+#include "drivers/clock.hpp"
+
+// What clients may ask of the gateway. docs/guarantees.md lists these.
+namespace panelgate::limits {
+
+inline constexpr std::size_t body_bytes = 2 << 20;
+inline constexpr std::size_t header_bytes = 16 << 10;
+inline constexpr std::size_t json_depth = 16;
+inline constexpr std::size_t json_values = 50'000;
+inline constexpr std::size_t text_bytes = 8 << 10;
+inline constexpr std::size_t draw_items = 256;
+inline constexpr std::size_t images_per_message = 8;
+inline constexpr std::size_t id_bytes = 128;
+inline constexpr Duration wait = std::chrono::seconds{120};
+inline constexpr Duration pulse = std::chrono::hours{24};
+inline constexpr Duration ttl = std::chrono::hours{24 * 366};
+
+inline constexpr std::size_t messages_per_display = 100;
+inline constexpr std::size_t commands_per_display = 64;  ///< Output commands that wait for the bus.
+inline constexpr std::size_t waiters_per_display = 256;
+inline constexpr std::size_t keys_kept = 256;
+inline constexpr std::size_t events_kept = 2048;
+inline constexpr std::size_t trace_entries = 400;
+
+inline constexpr std::size_t connections = 4096;
+inline constexpr std::size_t event_streams = 256;
+inline constexpr std::size_t bodies_in_transit_bytes = 64 << 20;
+inline constexpr std::size_t stream_backlog_bytes = 1 << 20;
+inline constexpr Duration request_time = std::chrono::seconds{30};
+inline constexpr Duration idle_time = std::chrono::seconds{120};
+
+inline constexpr std::size_t mqtt_outbox_messages = 10'000;
+inline constexpr std::size_t mqtt_inbox_bytes = 16 << 20;
+
+}  // namespace panelgate::limits

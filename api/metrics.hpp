@@ -1,0 +1,11 @@
+#pragma once
+
+#include "api/gateway.hpp"
+
+namespace panelgate {
+
+/// The Prometheus text for one scrape. `responses` counts the HTTP replies so far, by status.
+std::string encode_metrics(Gateway& gateway, const Health& health,
+                           const std::map<int, std::uint64_t>& responses);
+
+}  // namespace panelgate

@@ -1,0 +1,143 @@
+#include "api/mqtt/binding.hpp"
+
+#include <fmt/format.h>
+
+#include "api/decode/payload.hpp"
+#include "api/log.hpp"
+#include "drivers/text/strings.hpp"
+#include "drivers/text/unicode.hpp"
+
+namespace panelgate::mqtt_door {
+namespace {
+
+constexpr std::size_t longest_value = 256;
+
+void ignore(const Outcome<ShowResult>& /*outcome*/) {}
+
+/// Throws Problem.
+std::string extract(const BoundValue& value, const Publication& publication,
+                    const std::string& fallback_charset) {
+    Warnings unheeded;
+    const std::string text(trimmed(decode_text(publication.payload, {}, fallback_charset, unheeded)));
+    if (text.empty()) throw Problem(400, "malformed", "the payload is empty");
+    if (!value.pointer && !text.starts_with('"') && !text.starts_with('{') && text != "null") return text;
+    const Value json = parse_json(text);
+    const Value* found = json.at_pointer(value.pointer.value_or(""));
+    if (found == nullptr || !found->is_scalar())
+        throw Problem(400, "malformed", "its `pointer` leads to no number, text or boolean");
+    return found->text;
+}
+
+}  // namespace
+
+Binding::Binding(BindingConfig config, Gateway& gateway, EventLoop& loop)
+    : config_(std::move(config)), gateway_(gateway), loop_(loop), staleness_(loop) {
+    // Each value gets one `stale_s` to turn up before its absence raises an alarm.
+    for (const BoundValue& value : config_.values)
+        fresh_until_[value.name] = loop.now() + config_.stale_after;
+    watch_for_staleness();
+}
+
+std::optional<std::string> Binding::heard(const Publication& publication,
+                                          const std::string& fallback_charset) {
+    const std::size_t hash = std::hash<std::string>()(publication.payload);
+    const auto [last, is_first] = last_payloads_.emplace(publication.topic, hash);
+    // The broker repeats a retained value at each reconnect, which says nothing of its source being alive.
+    if (std::exchange(last->second, hash) == hash && !is_first && publication.retained) return std::nullopt;
+
+    std::optional<std::string> complaint;
+    for (const BoundValue& value : config_.values) {
+        if (value.topic != publication.topic) continue;
+        if (const auto why = read(value, publication, fallback_charset)) {
+            complaint =
+                fmt::format("binding {}: `{}` is shown as dashes: {}", config_.name, value.name, *why);
+        }
+    }
+    watch_for_staleness();
+    refresh();
+    return complaint;
+}
+
+std::optional<std::string> Binding::read(const BoundValue& value, const Publication& publication,
+                                         const std::string& fallback_charset) {
+    readings_.erase(value.name);
+    fresh_until_.erase(value.name);
+    try {
+        const std::string text = extract(value, publication, fallback_charset);
+        const Reading reading{text, parse_number(trimmed(text))};
+        if (text.size() > longest_value) return fmt::format("it is longer than {} bytes", longest_value);
+        if (!reading.number && config_.text.wants_number(value.name)) return quote(text) + " is not a number";
+        readings_[value.name] = reading;
+        if (config_.when && config_.when->name() == value.name && !config_.when->holds(readings_)) {
+            readings_.erase(value.name);
+            return quote(text) + " is of the wrong type for `when`";
+        }
+        fresh_until_[value.name] = loop_.now() + config_.stale_after;
+        return std::nullopt;
+    } catch (const Problem& problem) {
+        return problem.what();
+    }
+}
+
+void Binding::watch_for_staleness() {
+    Time next = never;
+    for (const auto& [name, until] : fresh_until_) next = std::min(next, until);
+    staleness_.at(next, [this] {
+        std::erase_if(fresh_until_, [this](const auto& entry) { return entry.second <= loop_.now(); });
+        std::erase_if(readings_, [this](const auto& entry) { return !fresh_until_.contains(entry.first); });
+        watch_for_staleness();
+        refresh();
+    });
+}
+
+bool Binding::should_show() const {
+    if (!config_.when) return true;
+    if (const auto holds = config_.when->holds(readings_)) return *holds;
+    const bool still_awaited = fresh_until_.contains(config_.when->name());
+    return config_.show_when_stale && !still_awaited;
+}
+
+void Binding::refresh() {
+    if (!should_show()) {
+        withdraw();
+        return;
+    }
+    is_shown_ = true;
+    ShowCommand command;
+    command.wait = {};
+    command.from_group = config_.displays.size() > 1;
+    // Never stored: after a restart its numbers would be old ones.
+    command.message = {.id = config_.name,
+                       .priority = config_.priority,
+                       .is_volatile = true,
+                       .content = {.lines = split_lines(config_.text.render(readings_)),
+                                   .align = config_.align,
+                                   .size = config_.size,
+                                   .flash = config_.flash}};
+    gateway_.together([&] {
+        for (const std::string& name : config_.displays) {
+            try {
+                gateway_.display(name).show(command, ignore);
+            } catch (const Problem& problem) {
+                log::sparingly(
+                    log::Level::warning, "binding " + config_.name,
+                    fmt::format("binding {}: cannot be shown on {}: {}", config_.name, name, problem.what()));
+                withdraw_from(name);
+            }
+        }
+    });
+}
+
+void Binding::withdraw() {
+    if (!std::exchange(is_shown_, false)) return;
+    for (const std::string& name : config_.displays) withdraw_from(name);
+}
+
+void Binding::withdraw_from(const std::string& display) {
+    ClearCommand command;
+    command.wait = {};
+    command.id = config_.name;
+    gateway_.display(display).clear(command, ignore);
+}
+
+}  // namespace panelgate::mqtt_door

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "api/gateway.hpp"
+#include "api/mqtt/session.hpp"
+
+namespace panelgate::mqtt_door {
+
+/// Keeps one message on its displays in step with the topics that it follows.
+class Binding {
+public:
+    Binding(BindingConfig config, Gateway& gateway, EventLoop& loop);
+
+    /// Returns why the payload is of no use, if it is not.
+    std::optional<std::string> heard(const Publication& publication, const std::string& fallback_charset);
+
+    void refresh();
+    /// Takes the message off its displays.
+    void withdraw();
+
+    const BindingConfig& config() const { return config_; }
+
+private:
+    std::optional<std::string> read(const BoundValue& value, const Publication& publication,
+                                    const std::string& fallback_charset);
+    void watch_for_staleness();
+    bool should_show() const;
+    void withdraw_from(const std::string& display);
+
+    BindingConfig config_;
+    Gateway& gateway_;
+    EventLoop& loop_;
+    Timer staleness_;
+    Readings readings_;
+    std::map<std::string, Time> fresh_until_;
+    std::map<std::string, std::size_t> last_payloads_;  ///< Hashed, by topic.
+    bool is_shown_ = false;
+};
+
+}  // namespace panelgate::mqtt_door

@@ -1,0 +1,235 @@
+#include "api/mqtt/door.hpp"
+
+#include <fmt/format.h>
+
+#include "api/decode/value.hpp"
+#include "api/encode.hpp"
+#include "api/limits.hpp"
+#include "api/log.hpp"
+#include "drivers/text/unicode.hpp"
+
+namespace panelgate::mqtt_door {
+namespace {
+
+/// Changes within this time make one retained state.
+constexpr Duration state_delay = Millis{10};
+constexpr std::size_t most_twins = 16;
+
+/// A sender chooses its response topic, and we publish there with our rights: never to a command topic.
+bool may_respond_on(const Topics& topics, const std::string& topic) {
+    return !topic.empty() && topic.find_first_of("+#") == std::string::npos && !topic.starts_with('$') &&
+           !topic.starts_with("spBv1.0/") && !topic.ends_with("/set") && !topic.starts_with(topics.own("")) &&
+           is_utf8(topic) && std::ranges::none_of(decode_utf8(topic), is_control);
+}
+
+}  // namespace
+
+Door::Door(const Config& config, Gateway& gateway, Bindings& bindings, EventLoop& loop)
+    : topics_{config.mqtt->prefix, config.gateway},
+      fallback_charset_(config.http.fallback_charset),
+      gateway_(gateway),
+      bindings_(bindings),
+      loop_(loop),
+      outbox_(limits::mqtt_outbox_messages,
+              [this](const Publication& publication) { session_.publish(publication); }),
+      retained_(gateway),
+      retained_check_(loop),
+      state_timer_(loop),
+      events_(gateway.subscribe([this](const Event& event) { on_event(event); })),
+      session_(*config.mqtt, config.gateway, "mqtt", loop, *this) {}
+
+Door::~Door() = default;
+
+void Door::reconfigured(const Config& config) {
+    fallback_charset_ = config.http.fallback_charset;
+    const std::vector<std::string> names = gateway_.display_names();
+    std::erase_if(published_states_, [&](const auto& entry) {
+        if (std::ranges::count(names, entry.first) > 0) return false;
+        outbox_.push({.topic = topics_.of_display(entry.first, "state"), .retained = true});
+        return true;
+    });
+    changed_.clear();
+    session_.subscribe_again(bindings_.topics());
+    if (session_.is_connected()) publish_presence();
+}
+
+void Door::close(Door* successor) {
+    // A reload may have taken displays away.
+    const std::vector<std::string> names = gateway_.display_names();
+    std::erase_if(changed_, [&](const std::string& name) { return std::ranges::count(names, name) == 0; });
+    publish_states();
+    outbox_.flush();
+    if (successor != nullptr) outbox_.hand_over_to(successor->outbox_);
+    session_.close(will());
+    events_.reset();
+    state_timer_.cancel();
+}
+
+BrokerView Door::view() const {
+    return {"mqtt",           session_.is_connected(),
+            session_.fault(), received_,
+            rejected_,        outbox_.dropped() + session_.dropped(),
+            outbox_.size()};
+}
+
+Publication Door::will() {
+    return {.topic = topics_.own("status"), .payload = "offline", .retained = true};
+}
+
+std::vector<std::string> Door::subscriptions() {
+    std::vector<std::string> filters = topics_.screen_filters();
+    filters.insert(filters.end(), {topics_.output_filter(), topics_.own("status"), topics_.own("info")});
+    for (std::string& topic : bindings_.topics()) filters.push_back(std::move(topic));
+    return filters;
+}
+
+void Door::connected() {
+    // The broker may be another one, or have lost what it retained.
+    for (auto& [name, hash] : published_states_) hash = 0;
+    outbox_.connected();
+    report_overflow();
+    publish_presence();
+}
+
+void Door::disconnected() {
+    outbox_.disconnected();
+    retained_.disconnected();
+}
+
+void Door::delivered() {
+    outbox_.delivered();
+    if (!outbox_.has_room_in_flight()) return;
+    report_overflow();
+    if (!states_are_due_) publish_states();
+}
+
+void Door::received(const Publication& publication) {
+    ++received_;
+    rejected_ += bindings_.heard(publication, fallback_charset_);
+    if (const auto address = parse_address(topics_, publication.topic)) {
+        on_command(*address, publication);
+    } else if (publication.topic == topics_.own("info") && !publication.retained) {
+        on_info(publication);
+    } else if (publication.topic == topics_.own("status") && !publication.retained &&
+               publication.payload == "offline") {
+        // The will of a connection that we lost earlier, or of a twin.
+        if (loop_.now() - std::exchange(last_reassertion_, loop_.now()) > Millis{100}) publish_presence();
+    }
+}
+
+void Door::on_command(const Address& address, const Publication& command) {
+    if (address.output ? command.payload.empty() : !retained_.is_new(command)) return;
+    carry_out(gateway_, topics_, address, command, fallback_charset_, results_for(command));
+    if (!address.output && !command.retained) ask_what_is_retained();
+}
+
+void Door::ask_what_is_retained() {
+    if (std::exchange(retained_check_is_due_, true)) return;
+    // Each asking has the broker replay them all, so the more there are, the more rarely.
+    const Duration interval = Millis{500} + Millis{20} * static_cast<int>(retained_.replayed_count());
+    retained_check_.at(std::max(loop_.now() + Millis{20}, last_retained_check_ + interval), [this] {
+        retained_check_is_due_ = false;
+        last_retained_check_ = loop_.now();
+        session_.subscribe_again(topics_.screen_filters());
+    });
+}
+
+Results Door::results_for(const Publication& command) {
+    const std::weak_ptr<Door*> door = self_;
+    const std::string response_topic =
+        may_respond_on(topics_, command.response_topic) ? command.response_topic : "";
+    return {.for_display =
+                [door, correlation = command.correlation](const std::string& display, std::string json,
+                                                          bool refused) {
+                    if (door.expired()) return;
+                    Door& self = **door.lock();
+                    self.rejected_ += refused ? 1 : 0;
+                    if (refused)
+                        log::sparingly(log::Level::warning, "mqtt commands", "mqtt: refused: " + json);
+                    if (display.size() > limits::id_bytes) return;
+                    self.outbox_.push({.topic = self.topics_.of_display(display, "result"),
+                                       .payload = std::move(json),
+                                       .correlation = correlation},
+                                      true);
+                },
+            .for_sender =
+                [door, response_topic, correlation = command.correlation](std::string json) {
+                    if (door.expired() || response_topic.empty()) return;
+                    (*door.lock())
+                        ->outbox_.push(
+                            {.topic = response_topic, .payload = std::move(json), .correlation = correlation},
+                            true);
+                }};
+}
+
+void Door::on_info(const Publication& info) {
+    std::string instance;
+    try {
+        const Value json = parse_json(info.payload);
+        if (const Value* found = json.find("instance")) instance = found->text.substr(0, 16);
+    } catch (const Problem&) {
+        return;
+    }
+    if (instance.empty() || instance == process_instance()) return;
+    if (twins_.size() == most_twins) twins_.clear();
+    if (!twins_.insert(instance).second) return;
+    twin_warning_ = fmt::format(
+        "another gateway has announced itself as {} too, and obeys the same commands: give each its own "
+        "`gateway`",
+        topics_.gateway);
+    log::sparingly(log::Level::error, "twin", "mqtt: " + twin_warning_);
+    // So that the other learns of us as well.
+    publish_presence();
+}
+
+void Door::on_event(const Event& event) {
+    if (event.type == Event::Type::key || event.type == Event::Type::answer) {
+        outbox_.push({topics_.of_display(event.display, event.type == Event::Type::key ? "keys" : "answer"),
+                      encode(event)});
+        return;
+    }
+    changed_.insert(event.display);
+    if (!session_.is_connected() || std::exchange(states_are_due_, true)) return;
+    state_timer_.after(state_delay, [this] {
+        states_are_due_ = false;
+        publish_states();
+    });
+}
+
+void Door::publish_presence() {
+    std::vector<DisplayView> displays;
+    for (const std::string& name : gateway_.display_names()) {
+        displays.push_back(gateway_.display(name).view());
+        changed_.insert(name);
+    }
+    outbox_.push({.topic = topics_.own("status"), .payload = "online", .retained = true});
+    outbox_.push({.topic = topics_.own("info"),
+                  .payload = encode_info(topics_.gateway, process_instance(), displays),
+                  .retained = true});
+    publish_states();
+}
+
+/// Only while there is room in flight, so that a slow broker gets the latest state and not a backlog of them.
+void Door::publish_states() {
+    while (!changed_.empty() && outbox_.has_room_in_flight()) {
+        const std::string name = std::move(changed_.extract(changed_.begin()).value());
+        std::string state = encode(gateway_.display(name).view());
+        const std::size_t hash = std::hash<std::string>()(state);
+        if (std::exchange(published_states_[name], hash) == hash) continue;
+        outbox_.push(
+            {.topic = topics_.of_display(name, "state"), .payload = std::move(state), .retained = true});
+    }
+}
+
+void Door::report_overflow() {
+    if (!outbox_.has_room_in_flight()) return;
+    const std::uint64_t dropped = view().dropped;
+    const std::uint64_t lost = dropped - std::exchange(overflow_reported_, dropped);
+    if (lost == 0) return;
+    log::sparingly(log::Level::error, "overflow",
+                   fmt::format("mqtt: {} messages were lost to a full queue", lost));
+    outbox_.push({topics_.own("overflow"),
+                  fmt::format(R"({{"dropped":{},"time":"{}"}})", lost, timestamp(loop_.wall_time()))});
+}
+
+}  // namespace panelgate::mqtt_door

@@ -1,0 +1,68 @@
+#pragma once
+
+#include "api/mqtt/bindings.hpp"
+#include "api/mqtt/commands.hpp"
+#include "api/mqtt/outbox.hpp"
+#include "api/mqtt/retained_commands.hpp"
+
+namespace panelgate::mqtt_door {
+
+/// The gateway's own topics: commands in; results, events and retained state out.
+class Door : public SessionOwner {
+public:
+    Door(const Config& config, Gateway& gateway, Bindings& bindings, EventLoop& loop);
+    ~Door() override;
+
+    /// After a reload that keeps this connection.
+    void reconfigured(const Config& config);
+    /// Publishes `offline`. What has not been sent goes to `successor`, if there is one.
+    void close(Door* successor);
+    void start() { session_.start(); }
+
+    BrokerView view() const;
+    /// Empty unless another gateway has been heard under our name.
+    const std::string& twin_warning() const { return twin_warning_; }
+
+private:
+    Publication will() override;
+    std::vector<std::string> subscriptions() override;
+    void connected() override;
+    void disconnected() override;
+    void received(const Publication& publication) override;
+    void delivered() override;
+
+    void on_command(const Address& address, const Publication& command);
+    void on_info(const Publication& info);
+    void on_event(const Event& event);
+    Results results_for(const Publication& command);
+    void ask_what_is_retained();
+    void publish_presence();
+    void publish_states();
+    void report_overflow();
+
+    Topics topics_;
+    std::string fallback_charset_;
+    Gateway& gateway_;
+    Bindings& bindings_;
+    EventLoop& loop_;
+    Outbox outbox_;
+    RetainedCommands retained_;
+    Timer retained_check_;
+    Time last_retained_check_{};
+    bool retained_check_is_due_ = false;
+    Timer state_timer_;
+    bool states_are_due_ = false;
+    std::set<std::string> changed_;
+    std::map<std::string, std::size_t> published_states_;  ///< Hashed.
+    std::set<std::string> twins_;
+    std::string twin_warning_;
+    Time last_reassertion_{};
+    std::uint64_t received_ = 0;
+    std::uint64_t rejected_ = 0;
+    std::uint64_t overflow_reported_ = 0;
+    Subscription events_;
+    std::shared_ptr<Door*> self_ = std::make_shared<Door*>(this);  ///< For results that come after its end.
+    Session session_;
+};
+
+}  // namespace panelgate::mqtt_door

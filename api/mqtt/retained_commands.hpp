@@ -1,0 +1,34 @@
+#pragma once
+
+#include <set>
+
+#include "api/gateway.hpp"
+#include "api/mqtt/session.hpp"
+
+namespace panelgate::mqtt_door {
+
+/// Sees to it that a retained command is carried out once: not again at each reconnect or restart, yet surely
+/// if it was published while we were away.
+///
+/// A live message does not say whether the broker has retained it. So after live messages the door subscribes
+/// again, and what the broker then replays on those topics is known to have been carried out already.
+class RetainedCommands {
+public:
+    static constexpr std::size_t most_topics = 10'000;
+
+    explicit RetainedCommands(Gateway& gateway) : gateway_(gateway) {}
+
+    /// Whether to carry this command out. An empty payload, which deletes a retained message, never is.
+    bool is_new(const Publication& command);
+    void disconnected() { heard_live_.clear(); }
+
+    /// How many the broker is known to replay.
+    std::size_t replayed_count() const { return replayed_.size(); }
+
+private:
+    Gateway& gateway_;
+    std::set<std::string> heard_live_;
+    std::set<std::string> replayed_;
+};
+
+}  // namespace panelgate::mqtt_door

@@ -1,0 +1,89 @@
+#pragma once
+
+#include <memory>
+
+#include "api/event_loop.hpp"
+#include "config/config.hpp"
+
+namespace panelgate::mqtt_door {
+
+struct Publication {
+    std::string topic;
+    std::string payload;
+    int qos = 1;
+    bool retained = false;
+    // MQTT 5 alone:
+    std::string content_type;
+    std::string response_topic;
+    std::string correlation;
+    std::optional<Duration> expiry;
+};
+
+/// What a Session asks of, and tells, whoever owns it. All on the event loop.
+class SessionOwner {
+public:
+    virtual ~SessionOwner() = default;
+
+    /// Asked before each attempt to connect.
+    virtual Publication will() = 0;
+    virtual std::vector<std::string> subscriptions() = 0;
+
+    /// Connected and subscribed. Nothing is received before this.
+    virtual void connected() = 0;
+    virtual void disconnected() = 0;
+    virtual void received(const Publication& publication) = 0;
+    /// The broker has acknowledged the oldest QoS 1 publication that it had not.
+    virtual void delivered() {}
+};
+
+class PahoWorker;
+
+/// A clean session with one broker of a list, made again whenever it is lost.
+class Session {
+public:
+    /// `role` names it in the log and in the client id.
+    Session(const MqttConfig& config, const std::string& gateway, std::string role, EventLoop& loop,
+            SessionOwner& owner);
+    ~Session();
+
+    void start() { connect(); }
+
+    /// Dropped unless connected: Paho's own offline queue leaks.
+    void publish(Publication publication);
+    /// Makes the broker send again what it has retained under these filters.
+    void subscribe_again(std::vector<std::string> filters);
+
+    /// Disconnects cleanly once `farewell` is out, and goes on to the next broker.
+    void move_on(Publication farewell);
+    /// As move_on, for good. The destructor waits a moment for it.
+    void close(Publication farewell);
+
+    bool is_connected() const { return connected_; }
+    const std::string& fault() const { return fault_; }
+    std::uint64_t dropped() const;
+    std::size_t broker_count() const { return config_.brokers.size(); }
+
+private:
+    void connect();
+    void on_connected(const std::vector<std::string>& refused_filters);
+    void on_lost(const std::string& why);
+    std::string url() const { return config_.brokers[broker_].url(); }
+
+    MqttConfig config_;
+    std::string role_;
+    SessionOwner& owner_;
+    Timer retry_;
+    std::size_t broker_ = 0;
+    int failures_ = 0;
+    bool connected_ = false;
+    std::string fault_ = "not connected yet";
+    /// News from the worker counts only while this is the attempt that it came from.
+    std::shared_ptr<int> attempt_;
+    std::unique_ptr<PahoWorker> worker_;
+    EventLoop& loop_;
+};
+
+/// Eight hex digits that differ at each start of the process.
+const std::string& process_instance();
+
+}  // namespace panelgate::mqtt_door

@@ -1,0 +1,112 @@
+#include "api/sparkplug/device.hpp"
+
+#include <fmt/format.h>
+
+#include "api/limits.hpp"
+#include "drivers/text/strings.hpp"
+#include "drivers/text/unicode.hpp"
+
+namespace panelgate::sparkplug {
+namespace {
+
+constexpr std::string_view text_metric = "Text";
+constexpr std::string_view alarm_metric = "Alarm Text";
+constexpr std::string_view alarm_id = "alarm";
+
+std::string output_metric(const OutputView& output) {
+    return fmt::format("Outputs/{}", output.output);
+}
+
+std::string joined(const Lines& lines) {
+    return fmt::format("{}", fmt::join(lines, "\n"));
+}
+
+Metric message_metric(const DisplayControl& display, std::string_view name, std::string_view id) {
+    const Message* message = display.message(id);
+    return {std::string(name), DataType::string, message != nullptr ? joined(message->content.lines) : ""};
+}
+
+using Write = std::function<void()>;
+
+void ignore(const Outcome<ShowResult>& /*outcome*/) {}
+
+Write text_write(DisplayControl& display, const Metric& metric, int alarm_priority) {
+    const auto* text = std::get_if<std::string>(&metric.value);
+    if (text == nullptr || text->size() > limits::text_bytes) {
+        throw Problem(
+            400, "invalid_field",
+            fmt::format("{} takes a String of up to {} bytes", quote(metric.name), limits::text_bytes));
+    }
+    ShowCommand show;
+    show.wait = {};
+    show.message.content.lines = split_lines(*text);
+    if (metric.name == alarm_metric) {
+        show.message.id = alarm_id;
+        show.message.priority = alarm_priority;
+    }
+    if (text->empty()) {
+        ClearCommand clear;
+        clear.wait = {};
+        clear.id = show.message.id;
+        return [&display, clear] { display.clear(clear, ignore); };
+    }
+    display.check(show);
+    return [&display, show] { display.show(show, ignore); };
+}
+
+Write output_write(DisplayControl& display, const Metric& metric, int output,
+                   const std::function<void(const Problem&)>& failed) {
+    const auto* on = std::get_if<bool>(&metric.value);
+    if (on == nullptr) throw Problem(400, "invalid_field", quote(metric.name) + " takes a Boolean");
+    OutputCommand command;
+    command.output = std::to_string(output);
+    command.on = *on;
+    command.sender = "a Sparkplug host";
+    return [&display, command, failed] {
+        display.switch_output(command, [failed](const Outcome<OutputResult>& outcome) {
+            if (const auto* problem = std::get_if<Problem>(&outcome)) failed(*problem);
+        });
+    };
+}
+
+}  // namespace
+
+std::optional<Metrics> device_metrics(const DisplayControl& display) {
+    const DisplayView view = display.view();
+    if (view.link == LinkState::offline || (view.link == LinkState::unknown && view.capabilities.answers))
+        return std::nullopt;
+    Metrics metrics{message_metric(display, text_metric, default_message_id),
+                    message_metric(display, alarm_metric, alarm_id),
+                    {"Screen", DataType::string, joined(view.lines)},
+                    {"Properties/Model", DataType::string, view.model}};
+    for (const OutputView& output : view.outputs) {
+        Metric& metric = metrics.emplace_back(Metric{output_metric(output), DataType::boolean});
+        if (output.on) metric.value = *output.on;
+    }
+    if (view.capabilities.keys > 0) {
+        const KeyPress last = view.last_key.value_or(KeyPress{});
+        metrics.push_back({"Last Key", DataType::int32, std::int64_t{last.key}});
+        metrics.push_back({"Key Count", DataType::int64, static_cast<std::int64_t>(last.seq)});
+    }
+    return metrics;
+}
+
+void write_metrics(DisplayControl& display, const Metrics& metrics, int alarm_priority,
+                   const std::function<void(const Problem&)>& failed) {
+    if (metrics.empty()) throw Problem(400, "malformed", "the command has no metric");
+    const std::vector<OutputView> outputs = display.view().outputs;
+    std::vector<Write> writes;
+    for (const Metric& metric : metrics) {
+        const auto output = std::ranges::find(outputs, metric.name, output_metric);
+        if (metric.name == text_metric || metric.name == alarm_metric) {
+            writes.push_back(text_write(display, metric, alarm_priority));
+        } else if (output != outputs.end()) {
+            writes.push_back(output_write(display, metric, output->output, failed));
+        } else {
+            throw Problem(400, "unknown_field", "there is no writable metric " + quote(metric.name));
+        }
+    }
+    for (const Write& write : writes) write();
+}
+
+}  // namespace panelgate::sparkplug
