@@ -1,0 +1,34 @@
+#pragma once
+
+#include "daemon/bus/messages.hpp"
+
+namespace panelgate::bus {
+
+/// Turns one display's successes and failures into online or offline, and says when to try it again.
+class LinkHealth {
+public:
+    LinkHealth(int retries, Duration timeout) : retries_(retries), timeout_(timeout) {}
+
+    /// `answered` is false for a display that never replies.
+    void succeeded(bool answered);
+    void failed(const DeviceError& error, Time now);
+    void port_closed(const std::string& why);
+    void port_opened();
+    /// A refusal is forgotten only once the refused work is done: polls get through in between.
+    void caught_up();
+
+    Link link() const { return link_; }
+    const std::string& fault() const { return fault_; }
+    Time retry_at() const { return retry_at_; }
+
+private:
+    int retries_;
+    Duration timeout_;
+    Link link_ = Link::unknown;
+    std::string fault_;
+    int silences_ = 0;
+    int refusals_ = 0;
+    Time retry_at_{};
+};
+
+}  // namespace panelgate::bus

@@ -1,0 +1,98 @@
+#include "daemon/bus/scanner.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace panelgate::bus {
+namespace {
+
+constexpr int last_quick_rank = 4;
+
+using Passes = std::vector<std::pair<const Model*, ScanPass>>;
+
+Passes plan(const Scan& scan) {
+    Passes passes;
+    for (const Model* model : scan.models) {
+        for (ScanPass pass : model->scan_passes()) {
+            if (scan.baud ? pass.serial.baud != *scan.baud : scan.quick && pass.rank > last_quick_rank)
+                continue;
+            if (scan.quick && pass.addresses.size() > 32) continue;
+            pass.serial = pass.serial.with_format(scan.format).value_or(pass.serial);
+            const auto is_fatal = [](const Objection& objection) { return objection.fatal; };
+            if (std::ranges::none_of(model->check(model->unit(), pass.serial), is_fatal))
+                passes.emplace_back(model, std::move(pass));
+        }
+    }
+    std::ranges::stable_sort(passes, {}, [](const auto& entry) { return entry.second.rank; });
+    return passes;
+}
+
+/// Returns whether to go on.
+bool run_pass(const Scan& scan, const Model& model, const ScanPass& pass, const Clock& clock,
+              std::vector<Found>& all) {
+    WireSettings wire = scan.wire;
+    wire.serial = pass.serial;
+    Channel channel(clock, wire);
+    channel.attach(scan.open_line(pass.serial));
+    for (std::size_t done = 0; done < pass.addresses.size(); ++done) {
+        if (!scan.progress(model, pass, done)) return false;
+        std::optional<Unit> unit;
+        try {
+            unit = model.probe(channel, pass.addresses[done]);
+        } catch (const DeviceError&) {
+            // Silence, or the noise of a unit at another speed.
+        }
+        if (channel.has_heard_itself())
+            throw PortError("we hear ourselves: the adapter echoes, so add --echo");
+        if (!unit) continue;
+        scan.found(all.emplace_back(Found{&model, *unit, pass.serial}));
+        if (!model.why_alone(model.unit(unit->address)).empty()) return false;
+    }
+    channel.pause();
+    return true;
+}
+
+std::string display_line(const Found& found) {
+    const ModelInfo& info = found.model->info();
+    const int address = found.unit.address.value_or(0);
+    const bool in_hex = info.address.shown_in_hex;
+    std::string line =
+        fmt::format("      - {{name: {}-{}, model: {}, address: {}", info.family,
+                    in_hex ? fmt::format("{:02x}", address) : std::to_string(address), info.name,
+                    in_hex ? fmt::format("0x{:02X}", address) : std::to_string(address));
+    for (const auto& [name, value] : found.unit.settings) {
+        line +=
+            std::visit([&name = name](const auto& any) { return fmt::format(", {}: {}", name, any); }, value);
+    }
+    return line + (info.scan_note.empty() ? "}\n" : "}  # " + info.scan_note + "\n");
+}
+
+}  // namespace
+
+std::vector<Found> run_scan(const Scan& scan, const Clock& clock) {
+    std::vector<Found> all;
+    for (const auto& [model, pass] : plan(scan)) {
+        if (!all.empty() && pass.serial.baud != all.front().serial.baud) continue;
+        if (!run_pass(scan, *model, pass, clock, all)) break;
+    }
+    return all;
+}
+
+std::string configuration_for(const std::vector<Found>& found, const PortConfig& port, bool echo) {
+    // A unit that wants one stop bit does not mind two.
+    const SerialSettings serial =
+        std::ranges::max(found, {}, [](const Found& one) { return one.serial.stop_bits; }).serial;
+    std::string path = port.text;
+    for (std::size_t at = path.find('\''); at != std::string::npos; at = path.find('\'', at + 2))
+        path.insert(at, "'");
+    std::string text = fmt::format("buses:\n  - name: bus1\n    port: '{}'\n    baud: {}\n    format: {}\n",
+                                   path, serial.baud, serial.format());
+    if (echo) text += "    echo: true\n";
+    if (port.rs485) text += "    rs485: true\n";
+    text += "    displays:\n";
+    for (const Found& one : found) text += display_line(one);
+    return text;
+}
+
+}  // namespace panelgate::bus

@@ -1,0 +1,217 @@
+#include "daemon/bus/scheduler.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace panelgate::bus {
+namespace {
+
+constexpr Duration tick_interval = std::chrono::seconds{1};
+constexpr Duration reopen_interval = Millis{500};
+/// An adapter can hang without any error. Reopening mends that, and costs nothing while nobody answers.
+constexpr Duration silence_before_reopening = std::chrono::seconds{10};
+/// A screen that has waited this long behind higher priorities is served from the chores' share.
+constexpr Duration patience = std::chrono::seconds{2};
+
+}  // namespace
+
+Scheduler::Scheduler(BusConfig config, const Clock& clock, OpenLine open_line)
+    : config_(std::move(config)),
+      clock_(clock),
+      open_line_(std::move(open_line)),
+      channel_(clock, config_.wire) {
+    channel_.on_trace([this](TraceEntry entry) { reports_.emplace_back(std::move(entry)); });
+    std::map<std::string, std::vector<Station*>> families;
+    for (std::size_t index = 0; index < config_.displays.size(); ++index) {
+        stations_.push_back(std::make_unique<Station>(index, config_, channel_, clock_, reports_));
+        families[config_.displays[index].model->info().family].push_back(stations_.back().get());
+    }
+    for (auto& [family, members] : families) {
+        const std::string group = members.front()->broadcast_group();
+        const auto is_in_group = [&](const Station* member) { return member->broadcast_group() == group; };
+        if (!group.empty() && members.size() > 1 && std::ranges::all_of(members, is_in_group)) {
+            broadcast_groups_.push_back(std::move(members));
+        }
+    }
+}
+
+void Scheduler::submit(Command command) {
+    const std::size_t display = std::visit([](const auto& any) { return any.display; }, command);
+    stations_.at(display)->submit(std::move(command));
+}
+
+Time Scheduler::step() {
+    if (const auto since = std::exchange(idle_since_, std::nullopt)) shares_.idled(clock_.now() - *since);
+    for (const auto& station : stations_) station->expire();
+    try {
+        keep_port_open();
+        if (clock_.now() >= next_tick_) {
+            tick();
+            return clock_.now();
+        }
+        if (const Choice choice = channel_.is_open() ? choose() : Choice{}; choice.station != nullptr) {
+            run(choice);
+            return clock_.now();
+        }
+    } catch (const PortError& error) {
+        close_port(error.what());
+    }
+    idle_since_ = clock_.now();
+    return next_work();
+}
+
+void Scheduler::wind_down() {
+    for (const auto& station : stations_) {
+        try {
+            if (channel_.is_open() && station->has_pulse_to_end()) release_all_but(station.get());
+            station->wind_down();
+        } catch (const PortError& error) {
+            close_port(error.what());
+        }
+    }
+    try {
+        if (channel_.is_open()) {
+            release_all_but(nullptr);
+            channel_.pause();
+        }
+    } catch (const PortError& error) {
+        close_port(error.what());
+    }
+    channel_.detach();
+    reports_.emplace_back(Stopped{});
+}
+
+Reports Scheduler::take_reports() {
+    Reports taken;
+    taken.swap(reports_);
+    return taken;
+}
+
+void Scheduler::keep_port_open() {
+    if (channel_.is_open() || clock_.now() < open_at_) return;
+    channel_.attach(open_line_());
+    last_sign_of_life_ = clock_.now();
+    if (std::exchange(port_fault_, {}).empty() && channel_.openings() > 1) return;
+    for (const auto& station : stations_) station->port_opened();
+    next_tick_ = {};
+}
+
+void Scheduler::close_port(const std::string& why) {
+    channel_.detach();
+    open_at_ = clock_.now() + reopen_interval;
+    if (std::exchange(port_fault_, why) == why && clock_.now() < next_tick_) return;
+    tick();
+    for (const auto& station : stations_) station->port_closed(why);
+}
+
+void Scheduler::tick() {
+    next_tick_ = clock_.now() + tick_interval;
+    reports_.emplace_back(Status{clock_.now(), channel_.is_open(), port_fault_, channel_.counters()});
+    if (!channel_.is_open()) return;
+    channel_.discard_input();
+    const auto is_silent = [](const auto& station) { return station->link() == Link::offline; };
+    if (!std::ranges::all_of(stations_, is_silent)) last_sign_of_life_ = clock_.now();
+    if (clock_.now() - last_sign_of_life_ < silence_before_reopening) return;
+    channel_.detach();
+    // A serial server needs a moment to see one connection go before it takes the next.
+    open_at_ = clock_.now() + reopen_interval / 5;
+}
+
+Scheduler::Choice Scheduler::choose() const {
+    Station* const command = most_overdue(Task::command);
+    if (command != nullptr && !shares_.commands_must_yield()) return {command, Task::command, Task::command};
+
+    Station* const screen = most_urgent_screen();
+    const Choice paint{screen, Task::screen, Task::screen};
+    // A new alarm waits for nothing but the transaction in flight.
+    if (screen != nullptr && screen->screen().urgency() > last_urgency_) return paint;
+
+    Station* const probe = shares_.until_probe() == Duration{} ? most_overdue(Task::probe) : nullptr;
+    if (probe != nullptr) return {probe, Task::probe, Task::probe};
+
+    const Choice chore = screen == nullptr || shares_.chore_may_go() ? next_chore() : Choice{};
+    if (chore.station != nullptr) return chore;
+    return screen != nullptr ? paint : Choice{command, Task::command, Task::command};
+}
+
+Station* Scheduler::most_overdue(Task task) const {
+    Station* best = nullptr;
+    Time earliest = never;
+    for (const auto& station : stations_) {
+        const Time due = station->due(task);
+        // Commands are all due at once, so their displays take turns.
+        const Time rank = task == Task::command ? station->last_turn() : due;
+        if (due > clock_.now() || rank >= earliest) continue;
+        best = station.get();
+        earliest = rank;
+    }
+    return best;
+}
+
+Station* Scheduler::most_urgent_screen() const {
+    const auto rank = [](const Station& station) {
+        return std::pair(-station.screen().urgency(), station.screen().waiting_since());
+    };
+    Station* best = nullptr;
+    for (const auto& station : stations_) {
+        if (station->due(Task::screen) > clock_.now()) continue;
+        if (best == nullptr || rank(*station) < rank(*best)) best = station.get();
+    }
+    return best;
+}
+
+Scheduler::Choice Scheduler::next_chore() const {
+    Choice choice{most_overdue(Task::chore), Task::chore, Task::chore};
+    Time earliest = choice.station != nullptr ? choice.station->due(Task::chore) : clock_.now();
+    for (const auto& station : stations_) {
+        const Time out_of_patience =
+            std::max(station->screen().waiting_since() + patience, station->last_turn());
+        if (station->due(Task::screen) > clock_.now() || out_of_patience >= earliest) continue;
+        choice = {station.get(), Task::screen, Task::chore};
+        earliest = out_of_patience;
+    }
+    return choice;
+}
+
+void Scheduler::run(const Choice& choice) {
+    Station& station = *choice.station;
+    const Time start = clock_.now();
+    const int urgency = station.screen().urgency();
+    const bool screens_waiting = most_urgent_screen() != nullptr;
+    release_all_but(&station);
+
+    const auto paints_station = [&](const std::vector<Station*>& group) {
+        return std::ranges::count(group, &station) > 0 && station.paint_with(group);
+    };
+    if (choice.task != Task::screen || std::ranges::none_of(broadcast_groups_, paints_station))
+        station.run(choice.task);
+
+    if (choice.charged_as == Task::screen && !station.screen().is_half_painted()) last_urgency_ = urgency;
+    if (choice.task == Task::probe && station.link() == Link::offline) {
+        const auto offline =
+            std::ranges::count_if(stations_, [](const auto& any) { return any->link() == Link::offline; });
+        shares_.probe_failed(clock_.now() - start, static_cast<int>(offline));
+    } else {
+        shares_.spent(choice.charged_as, clock_.now() - start, screens_waiting);
+    }
+}
+
+void Scheduler::release_all_but(const Station* station) {
+    for (const auto& other : stations_) {
+        if (other.get() != station && other->holds_bus()) other->release();
+    }
+}
+
+Time Scheduler::next_work() const {
+    Time next = channel_.is_open() ? next_tick_ : std::min(next_tick_, open_at_);
+    const Time probes_allowed = clock_.now() + shares_.until_probe();
+    for (const auto& station : stations_) {
+        next = std::min(next, station->next_deadline());
+        if (!channel_.is_open()) continue;
+        next = std::min({next, station->due(Task::command), station->due(Task::screen),
+                         station->due(Task::chore), std::max(station->due(Task::probe), probes_allowed)});
+    }
+    return next;
+}
+
+}  // namespace panelgate::bus

@@ -1,0 +1,205 @@
+#include "daemon/bus/station.hpp"
+
+#include <algorithm>
+
+namespace panelgate::bus {
+
+Station::Station(std::size_t index, const BusConfig& bus, Channel& channel, const Clock& clock,
+                 Reports& reports)
+    : index_(index),
+      channel_(channel),
+      clock_(clock),
+      reports_(reports),
+      capabilities_(bus.capabilities(bus.displays[index])),
+      driver_(bus.displays[index].model->make_driver(bus.displays[index].unit, channel)),
+      health_(bus.retries, bus.wire.timeout),
+      outputs_(index, bus.displays[index].outputs, reports),
+      screen_(index, bus.displays[index].refresh, capabilities_, *driver_, reports) {}
+
+void Station::submit(Command command) {
+    if (auto* wanted = std::get_if<WantScreen>(&command)) screen_.want(std::move(*wanted), clock_.now());
+    if (const auto* switching = std::get_if<SwitchOutput>(&command)) outputs_.submit(*switching);
+    if (const auto* restore = std::get_if<RestoreOutput>(&command)) outputs_.restore(restore->output);
+    if (auto* job = std::get_if<RunJob>(&command)) jobs_.push_back(std::move(*job));
+    if (link() == Link::offline) went_offline();
+}
+
+void Station::expire() {
+    outputs_.expire(clock_.now());
+    fail_jobs(clock_.now(), Outcome::unconfirmed);
+}
+
+Time Station::due(Task task) const {
+    if ((task == Task::probe) != (link() == Link::offline)) return never;
+    Time due{};
+    if (task == Task::command) due = jobs_.empty() ? outputs_.due() : Time{};
+    if (task == Task::screen) due = screen_.due();
+    if (task == Task::chore && is_set_up_) due = std::min(next_poll_, screen_.repaint_due());
+    return std::max(due, health_.retry_at());
+}
+
+Time Station::next_deadline() const {
+    Time next = outputs_.next_deadline();
+    for (const RunJob& job : jobs_) next = std::min(next, job.deadline);
+    return next;
+}
+
+template <typename Action>
+void Station::attempt(const Action& action) {
+    const Time start = clock_.now();
+    const auto heard_before = channel_.counters().bytes_received;
+    try {
+        action();
+        const bool heard = channel_.counters().bytes_received != heard_before;
+        if (heard || !capabilities_.answers) health_.succeeded(capabilities_.answers);
+        if (screen_.is_up_to_date() && outputs_.due() > clock_.now()) health_.caught_up();
+        if (heard && next_poll_ != never && !driver_->poll_reads_back())
+            next_poll_ = start + capabilities_.poll_interval;
+    } catch (const DeviceError& error) {
+        driver_->forget();
+        screen_.lose(clock_.now());
+        health_.failed(error, clock_.now());
+        if (link() == Link::offline) went_offline();
+    }
+    report_news();
+}
+
+void Station::run(Task task) {
+    last_turn_ = clock_.now();
+    attempt([&] {
+        if (!is_set_up_) {
+            set_up();
+        } else if (task == Task::screen) {
+            screen_.paint(clock_);
+        } else if (task == Task::chore) {
+            run_chore();
+        } else if (outputs_.due() <= clock_.now()) {
+            outputs_.run(*driver_, clock_);
+        } else if (!jobs_.empty()) {
+            run_job();
+        }
+    });
+}
+
+bool Station::paint_with(const std::vector<Station*>& peers) {
+    std::vector<ScreenKeeper*> group;
+    for (Station* peer : peers) {
+        if (!peer->is_set_up_ || !peer->screen_.wants_same_as(screen_)) return false;
+        group.push_back(&peer->screen_);
+    }
+    // The whole group waits for its slowest, so that none is refreshed too fast.
+    if (std::ranges::any_of(peers, [&](Station* peer) { return peer->due(Task::screen) > clock_.now(); }))
+        return false;
+    try {
+        ScreenKeeper::paint_together(group, clock_);
+    } catch (const DeviceError& error) {
+        for (Station* peer : peers) peer->attempt([&] { throw DeviceError(error); });
+    }
+    return true;
+}
+
+void Station::release() {
+    // Not `attempt`: what is heard may be another unit's, and says nothing of this one.
+    try {
+        driver_->release();
+        report_news();
+    } catch (const DeviceError& error) {
+        attempt([&] { throw DeviceError(error); });
+    }
+}
+
+void Station::wind_down() {
+    outputs_.wind_down();
+    fail_jobs(never, Outcome::unconfirmed);
+    for (int tries = 0; tries < 2 && channel_.is_open() && has_pulse_to_end(); ++tries) {
+        attempt([&] { outputs_.run(*driver_, clock_); });
+    }
+}
+
+void Station::port_closed(const std::string& why) {
+    driver_->forget();
+    screen_.lose(clock_.now());
+    health_.port_closed(why);
+    went_offline();
+    report_news();
+}
+
+void Station::set_up() {
+    driver_->set_up();
+    is_set_up_ = true;
+    outputs_.display_returned();
+    screen_.lose(clock_.now());
+    next_poll_ =
+        capabilities_.poll_interval == Duration{} ? never : clock_.now() + capabilities_.poll_interval;
+}
+
+void Station::run_chore() {
+    if (next_poll_ <= screen_.repaint_due()) {
+        next_poll_ = clock_.now() + capabilities_.poll_interval;
+        if (driver_->poll()) return;
+        driver_->forget();
+        screen_.lose(clock_.now());
+    } else if (screen_.is_repainting()) {
+        screen_.paint(clock_);
+    } else {
+        screen_.start_repaint(clock_.now());
+        outputs_.repeat(*driver_);
+    }
+}
+
+void Station::run_job() {
+    const RunJob job = std::move(jobs_.front());
+    jobs_.pop_front();
+    Finished finished{index_, job.ticket};
+    try {
+        if (job.kind == RunJob::Kind::upload_screen) {
+            finished.picture = driver_->upload_screen();
+        } else {
+            finished.text = driver_->send_raw(job.command);
+            screen_.lose(clock_.now());
+            screen_.hold_until(clock_.now() + job.hold);
+        }
+    } catch (const Impossible& error) {
+        finished = {index_, job.ticket, Outcome::impossible, error.what()};
+    } catch (const DeviceError& error) {
+        const bool refused = error.unit_answered();
+        reports_.emplace_back(
+            Finished{index_, job.ticket, refused ? Outcome::impossible : Outcome::unconfirmed, error.what()});
+        throw;
+    } catch (const PortError& error) {
+        reports_.emplace_back(Finished{index_, job.ticket, Outcome::offline, error.what()});
+        throw;
+    }
+    reports_.emplace_back(std::move(finished));
+}
+
+void Station::went_offline() {
+    is_set_up_ = false;
+    outputs_.display_went_offline();
+    fail_jobs(never, Outcome::offline);
+}
+
+void Station::fail_jobs(Time before, Outcome outcome) {
+    std::erase_if(jobs_, [&](const RunJob& job) {
+        if (job.deadline > before) return false;
+        reports_.emplace_back(Finished{index_, job.ticket, outcome, "it was not sent"});
+        return true;
+    });
+}
+
+void Station::report_news() {
+    // Keys go before the news of this transaction: they were pressed before its screen could be seen.
+    const auto is_about_screen = [&](const Report& report) {
+        const auto* shown = std::get_if<ScreenShown>(&report);
+        return shown != nullptr && shown->display == index_;
+    };
+    auto place = !reports_.empty() && is_about_screen(reports_.back()) ? reports_.end() - 1 : reports_.end();
+    for (const int key : driver_->take_keys()) place = reports_.emplace(place, KeyPressed{index_, key}) + 1;
+
+    Condition condition{health_.link(), health_.fault(), driver_->eeprom_use()};
+    if (condition == reported_) return;
+    reported_ = condition;
+    reports_.emplace(place, ConditionChanged{index_, std::move(condition)});
+}
+
+}  // namespace panelgate::bus

@@ -1,0 +1,73 @@
+#pragma once
+
+#include "daemon/bus/link_health.hpp"
+#include "daemon/bus/output_bank.hpp"
+#include "daemon/bus/screen_keeper.hpp"
+
+namespace panelgate::bus {
+
+/// The kinds of transaction that compete for a bus.
+enum class Task {
+    command,  ///< An output, or an admin's job.
+    screen,
+    chore,  ///< A poll, or the background repaint.
+    probe,  ///< Of a display that is offline.
+};
+
+/// One display on its bus: says when it has each kind of task, and carries one out when its turn comes.
+class Station {
+public:
+    Station(std::size_t index, const BusConfig& bus, Channel& channel, const Clock& clock, Reports& reports);
+
+    void submit(Command command);
+    /// Fails whatever has passed its deadline.
+    void expire();
+
+    Time due(Task task) const;
+    Time next_deadline() const;
+
+    /// One transaction. A DeviceError is dealt with here; a PortError passes on.
+    void run(Task task);
+    /// Paints this station and its peers by broadcast, if they all want the same. False if they do not.
+    bool paint_with(const std::vector<Station*>& peers);
+
+    bool holds_bus() const { return driver_->holds_bus(); }
+    void release();
+    bool has_pulse_to_end() const { return is_set_up_ && outputs_.may_be_owed_an_off(); }
+    void wind_down();
+
+    void port_opened() { health_.port_opened(); }
+    void port_closed(const std::string& why);
+
+    const ScreenKeeper& screen() const { return screen_; }
+    Link link() const { return health_.link(); }
+    Time last_turn() const { return last_turn_; }
+    std::string broadcast_group() const { return driver_->broadcast_group(); }
+
+private:
+    template <typename Action>
+    void attempt(const Action& action);
+    void set_up();
+    void run_job();
+    void run_chore();
+    void went_offline();
+    void fail_jobs(Time before, Outcome outcome);
+    void report_news();
+
+    std::size_t index_;
+    Channel& channel_;
+    const Clock& clock_;
+    Reports& reports_;
+    Capabilities capabilities_;
+    std::unique_ptr<Driver> driver_;
+    LinkHealth health_;
+    OutputBank outputs_;
+    ScreenKeeper screen_;
+    std::deque<RunJob> jobs_;  ///< Its sender keeps it short.
+    bool is_set_up_ = false;
+    Time next_poll_ = never;
+    Time last_turn_{};
+    Condition reported_;
+};
+
+}  // namespace panelgate::bus

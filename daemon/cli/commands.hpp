@@ -1,0 +1,71 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "config/load.hpp"
+
+// The subcommands. Each returns the exit code.
+namespace panelgate::cli {
+
+inline constexpr int exit_failure = 1;
+inline constexpr int exit_bad_input = 2;
+inline const char* const default_config = "/etc/panelgate/panelgate.yaml";
+
+int run(const std::string& config_file);
+int check(const std::string& config_file);
+int demo(const std::string& listen, const std::string& broker);
+int health(const std::string& config_file, const std::string& url);
+
+/// A bus described on the command line instead of in a file.
+struct BusOptions {
+    std::string port;
+    std::optional<int> baud;
+    std::string format;
+    bool echo = false;
+    bool rs485 = false;
+    std::optional<int> timeout_ms;
+};
+
+struct SimulateOptions {
+    std::string config_file;
+    std::string bus;
+    std::vector<std::string> displays;  ///< Each as MODEL,key=value,...
+    BusOptions wire;
+    std::string link;
+    std::string listen;
+    bool json = false;
+};
+
+struct ScanOptions {
+    BusOptions bus;
+    std::vector<std::string> families;
+    bool quick = false;
+};
+
+struct DeviceOptions {
+    std::string config_file;
+    std::string display;
+    BusOptions bus;
+    std::string model;
+    std::string address;
+    std::vector<std::string> settings;  ///< Each as key=value.
+    std::string procedure;
+    std::optional<std::string> argument;
+};
+
+int simulate(const SimulateOptions& options);
+int scan(const ScanOptions& options);
+int device(const DeviceOptions& options);
+
+/// Every model's procedures, for the help.
+std::string describe_procedures();
+
+/// Prints the findings, and gives the configuration unless one is fatal.
+std::optional<Config> accept(LoadResult loaded, const std::string& name);
+
+/// Checks the options by the same rules as a file. Each display is MODEL,key=value,...
+std::optional<Config> config_from_options(const BusOptions& bus, const std::vector<std::string>& displays);
+
+}  // namespace panelgate::cli

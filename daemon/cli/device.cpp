@@ -1,0 +1,146 @@
+#include <fmt/format.h>
+
+#include <system_error>
+#include <utility>
+
+#include "daemon/cli/commands.hpp"
+#include "daemon/line/lines.hpp"
+#include "drivers/layout/compose.hpp"
+#include "drivers/registry.hpp"
+#include "drivers/text/strings.hpp"
+
+namespace panelgate::cli {
+namespace {
+
+constexpr std::size_t largest_file = 32 << 20;
+
+/// A pattern that fills the screen, so that dead cells show, and says which unit this is.
+Content test_pattern(const DisplayConfig& display, const Capabilities& capabilities) {
+    if (capabilities.loading_only) return {.loading = Loading{888'888, 888'888, 2}};
+    const Font& font = capabilities.font(1);
+    const int address = display.unit.address.value_or(0);
+    const std::string label = display.model->info().address.shown_in_hex ? fmt::format("ID {:02X}", address)
+                                                                         : fmt::format("ID {}", address);
+    std::string filled;
+    for (int column = 0; column < font.columns; ++column)
+        filled += capabilities.dots_share_cells ? "8." : "#";
+    Content content{.lines = std::vector(font.rows, filled), .align = Align::center};
+    content.lines.at((font.rows - 1) / 2) = display.unit.address ? label : "TEST";
+    if (font.rows > 3) content.lines.at((font.rows + 1) / 2) = display.model->info().name;
+    return content;
+}
+
+Procedure identify(const DisplayConfig& display, const Capabilities& capabilities) {
+    // Setting a unit up writes its EEPROM only if its settings differ from the configuration's.
+    return {.name = "identify", .run = [&display, capabilities](Driver& driver, const std::string&) {
+                const Screen screen =
+                    compose(test_pattern(display, capabilities), capabilities).screen_at({});
+                driver.set_up();
+                while (!driver.shows(screen)) driver.paint(screen);
+                return std::string(capabilities.acknowledges ? "The unit shows a test pattern."
+                                                             : "A test pattern was sent.");
+            }};
+}
+
+/// The bus, with only the display that is meant.
+std::optional<BusConfig> choose_display(const DeviceOptions& options) {
+    if (options.display.empty()) {
+        std::vector<std::string> parts{options.model};
+        if (!options.address.empty()) parts.push_back("address=" + options.address);
+        parts.insert(parts.end(), options.settings.begin(), options.settings.end());
+        const auto config = config_from_options(options.bus, {fmt::format("{}", fmt::join(parts, ","))});
+        return config ? std::optional(config->buses.front()) : std::nullopt;
+    }
+    const auto config = accept(load_config(options.config_file), options.config_file);
+    if (!config) return std::nullopt;
+    for (BusConfig bus : config->buses) {
+        std::erase_if(bus.displays,
+                      [&](const DisplayConfig& display) { return display.name != options.display; });
+        if (!bus.displays.empty()) return bus;
+    }
+    throw Impossible(fmt::format("{} has no display {}", options.config_file, quote(options.display)));
+}
+
+Procedure choose_procedure(const std::string& name, const BusConfig& bus) {
+    const DisplayConfig& display = bus.displays.front();
+    std::vector<Procedure> procedures = display.model->procedures();
+    procedures.push_back(identify(display, bus.capabilities(display)));
+    std::vector<std::string> names;
+    for (const Procedure& procedure : procedures) {
+        if (procedure.name == name) return procedure;
+        names.push_back(procedure.name);
+    }
+    throw Impossible(fmt::format("{} has no procedure {}; it has {}", display.model->info().name, quote(name),
+                                 fmt::join(names, ", ")));
+}
+
+std::string argument_for(const Procedure& procedure, const std::optional<std::string>& given) {
+    if (given.has_value() == (procedure.takes == Procedure::Takes::nothing)) {
+        throw Impossible(
+            fmt::format("{} takes {}", procedure.name, given ? "no argument" : procedure.argument));
+    }
+    if (!given || procedure.takes != Procedure::Takes::file) return given.value_or("");
+    auto content = read_file(*given, largest_file);
+    if (!content)
+        throw Impossible(fmt::format("cannot read {}: {}", *given, std::generic_category().message(errno)));
+    if (content->size() > largest_file) throw Impossible(*given + " is larger than 32 MiB");
+    return std::move(*content);
+}
+
+void carry_out(const Procedure& procedure, const std::string& argument, const BusConfig& bus) {
+    const DisplayConfig& display = bus.displays.front();
+    const SteadyClock clock;
+    Channel channel(clock, bus.wire);
+    const auto driver = display.model->make_driver(display.unit, channel);
+    if (procedure.writes_eeprom) {
+        fmt::print(stderr, "This writes the unit's EEPROM.\n");
+    } else if (procedure.name == "identify" && driver->eeprom_use()) {
+        fmt::print(stderr,
+                   "This writes the unit's EEPROM if its mode or scrolling differ from the configuration.\n");
+    }
+    channel.attach(open_line(bus.port, bus.wire.serial));
+    const std::string report = procedure.run(*driver, argument);
+    driver->release();
+    channel.pause();
+    fmt::print("{}\n", report);
+}
+
+}  // namespace
+
+std::string describe_procedures() {
+    std::string text =
+        "Procedures (* writes EEPROM):\n  every model:\n    identify                    Shows a test pattern "
+        "with the unit's address\n";
+    std::string last_family;
+    for (const Model* model : all_models()) {
+        const std::vector<Procedure> procedures = model->procedures();
+        if (procedures.empty() || std::exchange(last_family, model->info().family) == model->info().family)
+            continue;
+        text += fmt::format("  {}:\n", last_family);
+        for (const Procedure& procedure : procedures) {
+            text += fmt::format("  {} {:27} {}\n", procedure.writes_eeprom ? '*' : ' ',
+                                procedure.name + " " + procedure.argument, procedure.help);
+        }
+    }
+    return text;
+}
+
+int device(const DeviceOptions& options) {
+    try {
+        if (options.display.empty() && (options.bus.port.empty() || options.model.empty())) {
+            throw Impossible("name the unit with --port and --model, or with --config and --display");
+        }
+        const auto bus = choose_display(options);
+        if (!bus) return exit_bad_input;
+        if (bus->port.kind == PortConfig::Kind::sim)
+            throw Impossible("`port: sim` exists only inside a gateway; use `panelgate simulate`");
+        const Procedure procedure = choose_procedure(options.procedure, *bus);
+        carry_out(procedure, argument_for(procedure, options.argument), *bus);
+        return EXIT_SUCCESS;
+    } catch (const Impossible& error) {
+        fmt::print(stderr, "panelgate: {}\n", error.what());
+        return exit_bad_input;
+    }
+}
+
+}  // namespace panelgate::cli

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <memory>
+
+#include "api/commands.hpp"
+#include "drivers/layout/layout.hpp"
+
+namespace panelgate {
+
+/// A message and how it looks on its display. Never changed once made, so its address is its identity.
+struct Posted {
+    Message message;
+    Layout layout;
+};
+
+using PostedPtr = std::shared_ptr<const Posted>;
+
+/// One display's messages, and which of them is in front: the highest priority, with equals taking turns.
+class MessageStack {
+public:
+    struct Entry {
+        PostedPtr posted;
+        Time expires = never;
+        std::uint64_t last_turn = 0;
+    };
+
+    /// Replaces the message with its id. One that is new among the highest goes in front at once; an update
+    /// waits its turn, so that two busy senders cannot snatch the screen from each other.
+    void put(PostedPtr posted, Time expires, Time now);
+    bool remove(std::string_view id, Time now);
+
+    /// Drops the messages whose time is up, and returns their ids. Passes the turn on if that is due.
+    std::vector<std::string> advance(Time now);
+    /// When advance will have something to do.
+    Time next_change() const;
+
+    /// Null if there are no messages.
+    const PostedPtr& front() const { return front_; }
+    /// From when the front message's pages and scrolling are counted.
+    Time moving_since() const { return moving_since_; }
+
+    const Entry* find(std::string_view id) const;
+    const std::vector<Entry>& entries() const { return entries_; }
+
+    /// Off for a screen that wears with every change.
+    void allow_turns(bool allowed) { takes_turns_ = allowed; }
+
+private:
+    Time turn_end() const;
+    void bring_forward(Entry& entry, Time now);
+    void bring_back_latest(Time now);
+
+    std::vector<Entry> entries_;
+    PostedPtr front_;
+    Time turn_start_{};
+    Time moving_since_{};
+    std::uint64_t turns_ = 0;
+    bool takes_turns_ = true;
+};
+
+}  // namespace panelgate

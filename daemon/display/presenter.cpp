@@ -1,0 +1,100 @@
+#include "daemon/display/presenter.hpp"
+
+#include "api/limits.hpp"
+
+namespace panelgate {
+
+Time Presenter::present(const PostedPtr& posted, Time moving_since, std::optional<int> backlight,
+                        bool from_group) {
+    const Duration elapsed = context_.loop.now() - moving_since;
+    auto screen = std::make_shared<Screen>(posted->layout.screen_at(elapsed));
+    screen->backlight_percent = backlight;
+    if (posted != presented_ || *screen != *presented_screen_) {
+        presented_ = posted;
+        presented_screen_ = std::move(screen);
+        // A message is not `shown` by the dark half of its flashing.
+        context_.place.send(bus::WantScreen{.display = context_.place.index,
+                                            .screen = presented_screen_,
+                                            .revision = ++revision_,
+                                            .priority = posted->message.priority,
+                                            .origin = posted->layout.is_dark_at(elapsed) ? nullptr : posted,
+                                            .from_group = from_group});
+    }
+    const auto next = posted->layout.next_change(elapsed);
+    return next ? moving_since + *next : never;
+}
+
+void Presenter::start_over() {
+    presented_.reset();
+    shown_.reset();
+    shown_screen_.reset();
+    is_lost_ = true;
+}
+
+void Presenter::await(const PostedPtr& message, ShowResult result, Duration wait, Reply<ShowResult> reply) {
+    // Beyond the limit the command is still carried out; only the wait is refused.
+    const bool may_wait = waiters_.size() < limits::waiters_per_display;
+    waiters_.push_back({message, revision_, context_.loop.now() + (may_wait ? wait : Duration{}),
+                        context_.records.ticket(), std::move(result), std::move(reply)});
+}
+
+void Presenter::settle(const MessageStack& stack) {
+    const Time now = context_.loop.now();
+    answer([&](const Waiter& waiter) -> std::optional<ShowStatus> {
+        if (waiter.message && waiter.message != stack.front()) {
+            const MessageStack::Entry* entry = stack.find(waiter.message->message.id);
+            return entry != nullptr && entry->posted == waiter.message ? ShowStatus::hidden
+                                                                       : ShowStatus::superseded;
+        }
+        if (!waiter.message && waiter.revision <= shown_revision_ && is_certain()) return status_when_shown();
+        if (context_.is_offline() || now >= waiter.deadline) return ShowStatus::pending;
+        return std::nullopt;
+    });
+}
+
+void Presenter::give_up_waiting() {
+    answer([](const Waiter&) { return ShowStatus::pending; });
+}
+
+Time Presenter::next_deadline() const {
+    Time next = never;
+    for (const Waiter& waiter : waiters_) next = std::min(next, waiter.deadline);
+    return next;
+}
+
+void Presenter::on_shown(const bus::ScreenShown& shown) {
+    const auto posted = std::static_pointer_cast<const Posted>(shown.screen.origin);
+    is_lost_ = false;
+    acknowledged_ = shown.acknowledged;
+    shown_revision_ = shown.screen.revision;
+    if (posted) shown_screen_ = shown.screen.screen;
+    if (posted && posted != shown_) {
+        const PostedPtr before = std::exchange(shown_, posted);
+        if (!before || before->message.id != posted->message.id ||
+            before->message.content != posted->message.content) {
+            context_.emit(
+                {.type = Event::Type::screen, .message_id = shown_id(), .lines = posted->layout.lines()});
+        }
+    }
+    answer([&](const Waiter& waiter) {
+        const bool is_done = waiter.message ? waiter.message == posted : waiter.revision <= shown_revision_;
+        return is_done ? std::optional(status_when_shown()) : std::nullopt;
+    });
+}
+
+std::optional<std::string> Presenter::shown_id() const {
+    return shown_ && !shown_->message.id.empty() ? std::optional(shown_->message.id) : std::nullopt;
+}
+
+void Presenter::answer(const std::function<std::optional<ShowStatus>(const Waiter&)>& judge) {
+    std::vector<Waiter> answered;
+    std::erase_if(waiters_, [&](Waiter& waiter) {
+        const auto status = judge(waiter);
+        if (status) answered.emplace_back(std::move(waiter)).result.status = *status;
+        return status.has_value();
+    });
+    for (Waiter& waiter : answered)
+        context_.reply_when_stored(waiter.ticket, std::move(waiter.result), std::move(waiter.reply));
+}
+
+}  // namespace panelgate

@@ -1,0 +1,176 @@
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <grp.h>
+#include <linux/serial.h>
+#include <sys/file.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+#include <termios.h>
+#include <unistd.h>
+
+#include <bit>
+#include <system_error>
+#include <thread>
+
+#include "daemon/line/descriptor_line.hpp"
+#include "daemon/line/lines.hpp"
+
+namespace panelgate {
+namespace {
+
+constexpr tcflag_t format_flags = CSIZE | PARENB | PARODD | CSTOPB;
+
+std::optional<speed_t> speed_code(int baud) {
+    static const std::map<int, speed_t> codes{
+        {300, B300},   {600, B600},     {1200, B1200},   {2400, B2400},   {4800, B4800},
+        {9600, B9600}, {19200, B19200}, {38400, B38400}, {57600, B57600}, {115200, B115200}};
+    const auto found = codes.find(baud);
+    return found == codes.end() ? std::nullopt : std::optional(found->second);
+}
+
+bool is_pty(int descriptor) {
+    constexpr unsigned first_major = 136;
+    constexpr unsigned last_major = 143;
+    struct stat status {};
+    return fstat(descriptor, &status) == 0 && major(status.st_rdev) >= first_major &&
+           major(status.st_rdev) <= last_major;
+}
+
+std::string how_to_get_access(const std::string& path) {
+    struct stat status {};
+    if (stat(path.c_str(), &status) != 0) return "a folder on its path is closed to this user";
+    group entry{};
+    group* found = nullptr;
+    std::vector<char> names(16384);
+    getgrgid_r(status.st_gid, &entry, names.data(), names.size(), &found);
+    const std::string name = found != nullptr ? found->gr_name : std::to_string(status.st_gid);
+    return fmt::format(
+        "it belongs to the group {0}: run `usermod -aG {0} USER`, or give Docker `--group-add {1}`", name,
+        status.st_gid);
+}
+
+int open_device(const std::string& path) {
+    const int descriptor = open(path.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
+    if (descriptor >= 0) return descriptor;
+    const int cause = errno;
+    std::string advice;
+    if (cause == EACCES) advice = "; " + how_to_get_access(path);
+    if (cause == EPERM) advice = "; allow the device in the container's or the service's device rules";
+    if (cause == ENOENT) advice = "; is the adapter plugged in?";
+    if (cause == EBUSY) advice = "; another program has it open";
+    throw PortError(
+        fmt::format("cannot open {}: {}{}", path, std::generic_category().message(cause), advice));
+}
+
+class TtyLine : public DescriptorLine {
+public:
+    TtyLine(const PortConfig& port, const SerialSettings& serial)
+        : DescriptorLine(open_device(port.text), port.text, false),
+          serial_(serial),
+          is_pty_(is_pty(descriptor())) {
+        if (tcgetattr(descriptor(), &settings_) != 0) fail("not a serial port");
+        lock();
+        set_format();
+        if (port.rs485) set_rs485(*port.rs485);
+        ask_for_low_latency();
+        tcflush(descriptor(), TCIFLUSH);
+    }
+
+    ~TtyLine() override {
+        // Otherwise close() waits half a minute for an adapter that has stopped sending.
+        if (!is_pty_) tcflush(descriptor(), TCOFLUSH);
+    }
+
+    void write_nine_bit(ByteView bytes, bool ninth_bit) override {
+        if (has_stick_parity_) {
+            set_parity(CMSPAR | (ninth_bit ? PARODD : 0));
+            write(bytes);
+            return;
+        }
+        for (const std::uint8_t& byte : bytes) {
+            // Even parity sends a one after an odd number of ones.
+            const bool even_sends_one = std::popcount(byte) % 2 == 1;
+            set_parity(even_sends_one == ninth_bit ? 0 : PARODD);
+            write({&byte, 1});
+        }
+    }
+
+private:
+    void lock() {
+        if (flock(descriptor(), LOCK_EX | LOCK_NB) != 0) {
+            throw PortError(name() +
+                            " is locked by another program; stop it, or any gateway that runs on this port");
+        }
+        // A pty would keep the flag after a crash, and shut out our own restart.
+        if (!is_pty_) ioctl(descriptor(), TIOCEXCL);
+    }
+
+    void set_format() {
+        const auto speed = speed_code(serial_.baud);
+        if (!speed) throw PortError(fmt::format("{} cannot run at {} baud", name(), serial_.baud));
+        const bool nine_bit = serial_.data_bits == 9;
+        cfmakeraw(&settings_);
+        cfsetspeed(&settings_, *speed);
+        settings_.c_iflag &= ~(IXOFF | IXANY | INPCK);
+        settings_.c_cflag &= ~(format_flags | CMSPAR | CRTSCTS);
+        settings_.c_cflag |=
+            CLOCAL | CREAD | (serial_.data_bits == 7 ? CS7 : CS8) | (serial_.stop_bits == 2 ? CSTOPB : 0);
+        if (serial_.parity != 'N') settings_.c_iflag |= INPCK;
+        if (serial_.parity != 'N' || nine_bit) settings_.c_cflag |= PARENB;
+        settings_.c_cflag |= (serial_.parity == 'O' ? PARODD : 0) | (nine_bit ? CMSPAR : 0);
+
+        // tcsetattr succeeds if any one setting is taken, so read them back. A pty has no parity and no 7
+        // bits.
+        tcsetattr(descriptor(), TCSANOW, &settings_);
+        termios taken{};
+        if (tcgetattr(descriptor(), &taken) != 0) fail("cannot read the settings");
+        const bool as_asked = (taken.c_cflag & format_flags) == (settings_.c_cflag & format_flags) &&
+                              cfgetospeed(&taken) == *speed;
+        if ((!as_asked && !is_pty_) || (taken.c_lflag & ICANON) != 0) {
+            throw PortError(fmt::format("{} does not take {} {}", name(), serial_.baud, serial_.format()));
+        }
+        has_stick_parity_ = (taken.c_cflag & CMSPAR) != 0;
+    }
+
+    void set_parity(tcflag_t flags) {
+        if ((settings_.c_cflag & (CMSPAR | PARODD)) == flags) return;
+        tcdrain(descriptor());
+        // USB adapters report drained while the last character is still leaving.
+        std::this_thread::sleep_for(serial_.time_for(2));
+        settings_.c_cflag = (settings_.c_cflag & ~(CMSPAR | PARODD)) | flags;
+        if (tcsetattr(descriptor(), TCSANOW, &settings_) != 0 && !is_pty_) fail("cannot change the parity");
+    }
+
+    void set_rs485(const Rs485Config& rs485) {
+        serial_rs485 control{};
+        control.flags =
+            SER_RS485_ENABLED | (rs485.rts_high_on_send ? SER_RS485_RTS_ON_SEND : SER_RS485_RTS_AFTER_SEND);
+        control.delay_rts_before_send = rs485.delay_before_ms;
+        control.delay_rts_after_send = rs485.delay_after_ms;
+        if (ioctl(descriptor(), TIOCSRS485, &control) != 0 && !is_pty_) {
+            fail("its driver has no RS485 direction control (USB adapters need none: remove `rs485`)");
+        }
+    }
+
+    /// FTDI adapters hold bytes for 16 ms otherwise. Most other drivers have no such setting, and need none.
+    void ask_for_low_latency() {
+        serial_struct details{};
+        if (ioctl(descriptor(), TIOCGSERIAL, &details) != 0) return;
+        details.flags |= ASYNC_LOW_LATENCY;
+        ioctl(descriptor(), TIOCSSERIAL, &details);
+    }
+
+    SerialSettings serial_;
+    bool is_pty_;
+    bool has_stick_parity_ = false;
+    termios settings_{};
+};
+
+}  // namespace
+
+std::unique_ptr<Line> open_tty(const PortConfig& port, const SerialSettings& serial) {
+    return std::make_unique<TtyLine>(port, serial);
+}
+
+}  // namespace panelgate
