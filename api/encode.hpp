@@ -21,6 +21,7 @@ std::string encode(const std::vector<BusView>& buses);
 std::string encode(const std::vector<TraceView>& trace);
 std::string encode(const SimView& view);
 std::string encode(const Health& health);
+std::string encode(const About& about, Role role);
 
 /// With the fields of a request, so that it can be posted or stored and read again.
 std::string encode_message(const Message& message);

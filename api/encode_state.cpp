@@ -171,6 +171,20 @@ std::string encode(const Health& health) {
         {{"ready", health.problems.empty()}, {"problems", health.problems}, {"warnings", health.warnings}});
 }
 
+std::string encode(const About& about, Role role) {
+    Json mqtt;
+    if (const auto& broker = about.broker) {
+        mqtt = {{"prefix", about.prefix},
+                {"host", broker->server.host},
+                {"port", broker->server.port},
+                {"tls", broker->tls}};
+    }
+    return dump({{"name", or_null(about.name)},
+                 {"version", version()},
+                 {"mqtt", mqtt},
+                 {"role", name_of(role, role_names)}});
+}
+
 std::string encode_info(const std::string& gateway, const std::string& instance,
                         const std::vector<DisplayView>& displays) {
     Json list = Json::array();

@@ -69,6 +69,7 @@ class Host {
 public:
     virtual ~Host() = default;
 
+    virtual About about() const = 0;
     virtual Health health() const = 0;
     /// The buses whose threads have stopped making progress.
     virtual std::vector<std::string> stuck_buses() const = 0;

@@ -2,6 +2,7 @@
 
 #include "api/commands.hpp"
 #include "api/event_loop.hpp"
+#include "config/config.hpp"
 #include "drivers/capabilities.hpp"
 #include "drivers/driver.hpp"
 
@@ -168,6 +169,13 @@ struct BrokerView {
     std::uint64_t rejected = 0;
     std::uint64_t dropped = 0;
     std::size_t queued = 0;
+};
+
+/// What a client needs to know of the gateway that it has reached.
+struct About {
+    std::string name;  ///< Empty if it has none.
+    std::optional<BrokerConfig> broker;
+    std::string prefix;
 };
 
 struct Health {

@@ -73,6 +73,7 @@ struct BusConfig {
 
 /// Each may do all that the one before may.
 enum class Role { read, control, admin };
+inline constexpr std::array<std::string_view, 3> role_names{"read", "control", "admin"};
 
 struct TokenConfig {
     std::string name;

@@ -180,6 +180,11 @@ void Application::feed_watchdog(Duration interval) {
     watchdog_.after(interval, [this, interval] { feed_watchdog(interval); });
 }
 
+About Application::about() const {
+    if (!config_.mqtt) return {config_.gateway};
+    return {config_.gateway, config_.mqtt->brokers.front(), config_.mqtt->prefix};
+}
+
 Health Application::health() const {
     Health health{.store_failing = !records_.failure().empty()};
     if (is_stopping_) health.problems.emplace_back("the gateway is shutting down");

@@ -27,6 +27,7 @@ public:
     Endpoint endpoint() const { return server_.endpoint(); }
     std::string url() const;
 
+    About about() const override;
     Health health() const override;
     std::vector<std::string> stuck_buses() const override { return plant_.stuck_buses(); }
     std::vector<std::string> reload() override;

@@ -12,8 +12,6 @@
 namespace panelgate::http {
 namespace {
 
-constexpr std::array<std::string_view, 3> role_names{"read", "control", "admin"};
-
 auto digest_of(std::string_view token) {
     std::array<unsigned char, SHA256_DIGEST_LENGTH> digest{};
     SHA256(reinterpret_cast<const unsigned char*>(token.data()), token.size(), digest.data());
@@ -61,12 +59,12 @@ bool Access::is_allowed_origin(const std::string& origin) const {
     return !origin.empty() && std::ranges::count(config_.allowed_origins, ascii_lower(origin)) > 0;
 }
 
-std::string Access::admit(const Request& request, const std::string& query_token, Role role) const {
+Caller Access::admit(const Request& request, const std::string& query_token, Role role) const {
     if (config_.tokens.empty()) {
         if (role == Role::admin && !config_.listen.is_loopback()) {
             throw Problem(403, "forbidden", "off loopback, this needs a token with the role admin");
         }
-        return request.peer;
+        return {request.peer, config_.listen.is_loopback() ? Role::admin : Role::control};
     }
     const std::string token = !request.authorization.empty() ? token_in(request.authorization)
                               : config_.query_token          ? query_token
@@ -83,7 +81,7 @@ std::string Access::admit(const Request& request, const std::string& query_token
                       fmt::format("this needs the role {}, and {} has {}", role_names.at(std::size_t(role)),
                                   holder->name, role_names.at(std::size_t(holder->role))));
     }
-    return fmt::format("{} at {}", holder->name, request.peer);
+    return {fmt::format("{} at {}", holder->name, request.peer), holder->role};
 }
 
 const TokenConfig* Access::holder_of(std::string_view token) const {

@@ -7,6 +7,11 @@
 
 namespace panelgate::http {
 
+struct Caller {
+    std::string name;  ///< For the log.
+    Role role = Role::read;
+};
+
 /// Decides who a request comes from and whether it may be heard at all.
 class Access {
 public:
@@ -18,7 +23,7 @@ public:
     bool is_allowed_origin(const std::string& origin) const;
 
     /// Returns who is calling. Throws Problem if they are not known, or may not do what needs `role`.
-    std::string admit(const Request& request, const std::string& query_token, Role role) const;
+    Caller admit(const Request& request, const std::string& query_token, Role role) const;
 
     const HttpConfig& config() const { return config_; }
 

@@ -85,7 +85,7 @@ void switch_output(Call& call) {
     DisplayControl& display = call.display();
     auto command = decoded<OutputCommand>(call);
     command.output = call.names.back();
-    command.sender = call.caller + " over HTTP";
+    command.sender = call.caller.name + " over HTTP";
     display.switch_output(command, later<OutputResult>(call, [](const auto& result, const std::string& id) {
                               return Response{.body = encode(result, id)};
                           }));
@@ -113,7 +113,7 @@ void send_raw(Call& call) {
         throw Problem(403, "raw_disabled", "raw commands are off; `http.raw: true` turns them on");
     DisplayControl& display = call.display();
     RawCommand command = decode_raw(call.payload);
-    command.sender = call.caller;
+    command.sender = call.caller.name;
     display.send_raw(command, later<std::string>(call, [](const std::string& reply, const std::string&) {
                          return Response{.body = R"({"reply":)" + json_string(reply) + "}"};
                      }));

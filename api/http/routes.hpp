@@ -2,8 +2,7 @@
 
 #include "api/decode/payload.hpp"
 #include "api/gateway.hpp"
-#include "api/http/exchange.hpp"
-#include "config/config.hpp"
+#include "api/http/access.hpp"
 
 namespace panelgate::http {
 
@@ -24,7 +23,7 @@ struct Call {
     const Request& request;
     Payload payload;
     std::vector<std::string> names;  ///< What stood for each * of the route.
-    std::string caller;
+    Caller caller;
     Respond respond;
     std::string request_id;  ///< Once it is known.
 

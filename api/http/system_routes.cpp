@@ -10,6 +10,10 @@
 namespace panelgate::http {
 namespace {
 
+void about(Call& call) {
+    call.json(encode(call.services.host.about(), call.caller.role));
+}
+
 void list_buses(Call& call) {
     call.json(encode(call.services.gateway.buses()));
 }
@@ -28,7 +32,7 @@ void act_on_simulated(Call& call) {
 }
 
 void reload(Call& call) {
-    log::info("reload asked for by " + call.caller);
+    log::info("reload asked for by " + call.caller.name);
     call.json(fmt::format(R"({{"warnings":{}}})", encode_texts(call.services.host.reload())));
 }
 
@@ -57,6 +61,7 @@ void openapi(Call& call) {
 
 std::vector<Route> system_routes() {
     return {
+        {"GET", {"v1", "gateway"}, Role::read, about},
         {"GET", {"v1", "events"}, Role::read, stream_events},
         {"GET", {"v1", "buses"}, Role::read, list_buses},
         {"GET", {"v1", "buses", "*", "trace"}, Role::read, get_trace},
