@@ -651,6 +651,25 @@ paths:
         '431': {$ref: '#/components/responses/LongHeaders'}
         '500': {$ref: '#/components/responses/Internal'}
         '503': {$ref: '#/components/responses/Unavailable'}
+  /v1/gateway:
+    get:
+      operationId: getGateway
+      tags: [Gateway]
+      summary: Get the gateway's name and broker, and the caller's role
+      responses:
+        '200':
+          description: The gateway.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Gateway'}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '408': {$ref: '#/components/responses/TooSlow'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '431': {$ref: '#/components/responses/LongHeaders'}
+        '500': {$ref: '#/components/responses/Internal'}
+        '503': {$ref: '#/components/responses/Unavailable'}
   /v1/reload:
     post:
       operationId: reload
@@ -1081,7 +1100,7 @@ components:
       additionalProperties: false
       properties:
         text:
-          description: Up to 8 KiB. Any line ending breaks a line, and a JSON number is shown as written.
+          description: Under 8 KiB. Any line ending breaks a line, and a JSON number is shown as written.
           oneOf:
             - {type: string}
             - {type: number}
@@ -1118,7 +1137,7 @@ components:
           description: |
             Labels for the keys, from key 1; an empty one leaves its key out. A press made after the message was
             shown removes it and emits an `answer` event.
-        bar_percent: {$ref: '#/components/schemas/Percent', description: Adds a bar under the text.}
+        bar_percent: {allOf: [{$ref: '#/components/schemas/Percent'}], description: Adds a bar under the text.}
         draw: {$ref: '#/components/schemas/Drawing'}
         loading: {$ref: '#/components/schemas/Loading'}
         wait_ms: {$ref: '#/components/schemas/Wait'}
@@ -1328,11 +1347,11 @@ components:
         id: {type: [string, 'null'], description: Null for the backlight and for clearing all.}
         status: {$ref: '#/components/schemas/Status'}
         lines:
-          $ref: '#/components/schemas/Lines'
+          allOf: [{$ref: '#/components/schemas/Lines'}]
           description: The message as the display will really show it; for `clear` and `backlight`, the screen.
         warnings: {$ref: '#/components/schemas/Warnings'}
         pages: {$ref: '#/components/schemas/Pages'}
-        removed: {$ref: '#/components/schemas/Count', description: 'For `clear`, how many messages went.'}
+        removed: {allOf: [{$ref: '#/components/schemas/Count'}], description: 'For `clear`, how many messages went.'}
         percent: {type: integer, minimum: 0, maximum: 100, description: For `backlight`.}
         request_id: {$ref: '#/components/schemas/RequestId'}
       examples:
@@ -1351,7 +1370,7 @@ components:
             oneOf:
               - $ref: '#/components/schemas/ShowResult'
               - $ref: '#/components/schemas/Problem'
-        gateway: {$ref: '#/components/schemas/Name', description: 'On MQTT, the gateway that answers.'}
+        gateway: {allOf: [{$ref: '#/components/schemas/Name'}], description: 'On MQTT, the gateway that answers.'}
         request_id: {$ref: '#/components/schemas/RequestId'}
       examples:
         - results:
@@ -1463,7 +1482,7 @@ components:
         simulated: {type: boolean}
         link: {$ref: '#/components/schemas/Link'}
         fault: {$ref: '#/components/schemas/Fault'}
-        lines: {$ref: '#/components/schemas/Lines', description: The text that last reached the display.}
+        lines: {allOf: [{$ref: '#/components/schemas/Lines'}], description: The text that last reached the display.}
         message: {type: [string, 'null'], description: The id of the message in `lines`; null for the idle text.}
         outputs: {type: array, items: {$ref: '#/components/schemas/Output'}}
         backlight_percent:
@@ -1544,7 +1563,7 @@ components:
         images: {type: boolean}
         screen_upload: {type: boolean, description: 'Whether `screen.png?source=device` works.'}
         raw: {type: boolean}
-        custom_glyphs: {$ref: '#/components/schemas/Count', description: How many characters can be loaded besides its own.}
+        custom_glyphs: {allOf: [{$ref: '#/components/schemas/Count'}], description: How many characters can be loaded besides its own.}
     Support:
       type: string
       enum: [native, emulated, none]
@@ -1707,6 +1726,26 @@ components:
         faults: {$ref: '#/components/schemas/Texts', description: The first breaches of protocol seen on its whole bus.}
         fault_count: {$ref: '#/components/schemas/Count'}
         collisions: {$ref: '#/components/schemas/Count'}
+    Gateway:
+      type: object
+      additionalProperties: false
+      required: [name, version, mqtt, role]
+      properties:
+        name: {type: [string, 'null'], description: The configuration's `gateway`.}
+        version: {type: string}
+        mqtt:
+          description: The topic prefix and the first broker; null without MQTT.
+          type: [object, 'null']
+          additionalProperties: false
+          required: [prefix, host, port, tls]
+          properties:
+            prefix: {type: string}
+            host: {type: string}
+            port: {type: integer, minimum: 0, maximum: 65535}
+            tls: {type: boolean}
+        role: {type: string, enum: [read, control, admin], description: The caller's own.}
+      examples:
+        - {name: demo, version: 0.1.0, mqtt: null, role: admin}
     ReloadResult:
       type: object
       additionalProperties: false

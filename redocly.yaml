@@ -6,6 +6,8 @@ extends:
 apis:
   http:
     root: openapi.yaml
+  mqtt:
+    root: docs/asyncapi.yaml
 
 rules:
   # The project has no licence yet.
