@@ -1,0 +1,79 @@
+// The parts of the API's JSON that the console reads. openapi.yaml has the whole.
+
+/**
+ * @typedef {object} About
+ * @property {string | null} name
+ * @property {string} version
+ * @property {{prefix: string, host: string, port: number, tls: boolean} | null} mqtt
+ * @property {'read' | 'control' | 'admin'} role
+ */
+
+/**
+ * @typedef {object} Capabilities
+ * @property {number} rows
+ * @property {number} columns
+ * @property {{size: number, rows: number, columns: number}[]} fonts
+ * @property {{width: number, height: number} | null} pixels
+ * @property {number} keys
+ * @property {boolean} text
+ * @property {boolean} acknowledges
+ */
+
+/** @typedef {'online' | 'offline' | 'unknown'} Link */
+/** @typedef {{output: number, name: string | null, on: boolean | null, pulsing: boolean}} Output */
+
+/**
+ * @typedef {object} Display
+ * @property {string} name
+ * @property {string} model
+ * @property {string} bus
+ * @property {string[]} groups
+ * @property {boolean} simulated
+ * @property {Link} link
+ * @property {string | null} fault
+ * @property {string[]} lines
+ * @property {Output[]} outputs
+ * @property {Capabilities} capabilities
+ */
+
+/**
+ * @typedef {object} Message
+ * @property {string} id
+ * @property {number} priority
+ * @property {string} status
+ * @property {string[]} [lines]
+ * @property {{required: number, loaded: number, state: string}} [loading]
+ * @property {unknown[]} [draw]
+ * @property {number} [expires_in_s]
+ */
+
+/**
+ * @typedef {object} Bus
+ * @property {string} name
+ * @property {string} port
+ * @property {number} baud
+ * @property {string} format
+ * @property {boolean} open
+ * @property {string | null} fault
+ * @property {number} load
+ * @property {number[]} load_history
+ * @property {number} timeouts
+ * @property {number} check_errors
+ */
+
+/** @typedef {{time: string, direction: string, size: number, hex: string, text: string, meaning: string}} Frame */
+/** @typedef {{lines: string[], warnings: string[], png: string, pages?: string[][]}} Preview */
+
+/**
+ * @typedef {{display: string, time: string} & (
+ *   {type: 'key', key: number} |
+ *   {type: 'answer', key: number, id: string | null, choice: string} |
+ *   {type: 'link', link: Link, fault: string | null} |
+ *   {type: 'screen', lines: string[]} |
+ *   {type: 'output'} & Output
+ * )} DisplayEvent
+ */
+
+/** @typedef {DisplayEvent | {type: 'gap'}} GatewayEvent */
+
+export {};
