@@ -31,7 +31,8 @@ export class Card {
     this.#outputs = outputList(name);
     this.#simulator = display.simulated ? new SimulatorControls(display, () => this.refresh()) : null;
 
-    const staleMark = element('p', { class: 'stale-mark' }, element('strong', {}, 'Offline'), 'This picture is not live');
+    const plate = element('span', {}, element('strong', {}, 'Offline'), 'This picture is not live');
+    const staleMark = element('p', { class: 'stale-mark' }, plate);
     const well = element('div', { class: 'well' }, this.#picture, staleMark);
     well.addEventListener('click', () => this.#compose());
     const origin = element('span', { class: 'origin', title: `${model} on ${bus}` }, `${model} · ${bus}`);

@@ -8,7 +8,8 @@ import { mayControl } from './store.js';
 /** @param {Message} message */
 function summaryOf({ loading, lines = [], draw }) {
   if (loading) return `${loading.loaded} of ${loading.required}, ${loading.state.replaceAll('_', ' ')}`;
-  return oneLine(lines) || (draw ? 'Drawing' : 'No text');
+  const drawnTexts = draw?.map(({ text = '' }) => text) ?? [];
+  return oneLine([...lines, ...drawnTexts]) || (draw ? 'Drawing' : 'No text');
 }
 
 /** The messages that one display holds. */

@@ -16,7 +16,7 @@ let subject = { path: '', label: '' };
  * @param {Output} output
  */
 function askToSwitch(display, output) {
-  subject = { path: `displays/${display}/outputs/${output.output}`, label: `${outputName(output)} on ${display}` };
+  subject = { path: `displays/${display}/outputs/${output.output}`, label: `${outputName(output)} of ${display}` };
   setText(part('output-title'), `Switch ${subject.label}?`);
   setText(part('output-effect'), `Whatever is wired to output ${output.output} acts at once.`);
   dialog.showModal();

@@ -43,7 +43,7 @@
  * @property {string} status
  * @property {string[]} [lines]
  * @property {{required: number, loaded: number, state: string}} [loading]
- * @property {unknown[]} [draw]
+ * @property {{text?: string}[]} [draw]
  * @property {number} [expires_in_s]
  */
 

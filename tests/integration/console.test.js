@@ -150,7 +150,7 @@ test('the console', async (suite) => {
     const page = await visit(t, gateway);
     const commands = [];
     page.on('request', (request) => request.url().includes('/outputs/') && commands.push(request.postDataJSON()));
-    const dialog = page.getByRole('dialog', { name: 'Switch horn on bay1?' });
+    const dialog = page.getByRole('dialog', { name: 'Switch horn of bay1?' });
 
     await press(page, 'horn off');
     await dialog.waitFor();
