@@ -128,7 +128,8 @@ std::vector<std::string> read_lines(Fields& fields) {
     std::size_t size = 0;
     for (const std::string& given :
          is_string ? std::vector{fields.text("text").value_or("")} : fields.texts(field)) {
-        check_size(size += given.size() + 1, limits::text_bytes, "bytes", field);
+        size += given.size() + (lines.empty() ? 0 : 1);
+        check_size(size, limits::text_bytes, "bytes", field);
         for (std::string& line : split_lines(given)) lines.push_back(std::move(line));
     }
     return lines;

@@ -65,7 +65,7 @@ public:
 private:
     Value read_body(bool raw) {
         if (label_.form && !raw && starts_with_known_field(payload_.body)) {
-            return object_of(parse_form(without_trailing_nuls(std::string(trimmed(payload_.body)))),
+            return object_of(parse_form(trimmed(without_trailing_nuls(std::string(payload_.body)))),
                              label_.charset);
         }
         std::string text = decode_text(payload_.body, label_.charset, payload_.fallback_charset, warnings_);

@@ -74,6 +74,12 @@ std::optional<Request> RequestReader::next(Framing& framing) {
         if (!state_->parse_some()) return std::nullopt;
     }
     auto& message = parser->get();
+    // Compressed bytes would pass for text in the fallback charset. Some clients put a charset here.
+    for (const char* coding : {"gzip", "x-gzip", "deflate", "br", "zstd"}) {
+        if (beast::http::token_list(message[Field::content_encoding]).exists(coding))
+            throw Problem(400, "malformed",
+                          "compressed bodies are not read: send it without Content-Encoding");
+    }
     framing = {message.version(), message.keep_alive(), message.method() == beast::http::verb::head};
     Request request{.method = message.method_string(),
                     .target = message.target(),
