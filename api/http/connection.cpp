@@ -2,6 +2,7 @@
 
 #include "api/http/routes.hpp"
 #include "api/limits.hpp"
+#include "api/log.hpp"
 
 namespace panelgate::http {
 namespace {
@@ -46,6 +47,11 @@ void Connection::close_if_overdue() {
     }
     framing_ = {};
     respond(problem_response({408, "too_slow", "the request did not arrive in time"}));
+}
+
+void Connection::close_when_idle() {
+    framing_.keep_alive = false;
+    if (state_ == State::reading || state_ == State::streaming) close();
 }
 
 void Connection::read() {
@@ -109,6 +115,8 @@ void Connection::respond(const Response& response) {
 void Connection::send(std::string_view text) {
     if (state_ == State::closed) return;
     if (queued_.size() + text.size() > limits::stream_backlog_bytes) {
+        log::sparingly(log::Level::warning, "streams",
+                       "http: the event stream to " + peer_ + " fell too far behind, and is closed");
         end();
         return;
     }
@@ -145,8 +153,7 @@ void Connection::all_written() {
     }
     state_ = State::closing;
     deadline_ = all_->clock.now() + linger_time;
-    transport_->stop_sending();
-    read();
+    transport_->stop_sending([self = shared_from_this()] { self->read(); });
 }
 
 void Connection::hold(std::size_t bytes) {

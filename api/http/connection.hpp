@@ -16,7 +16,8 @@ public:
     virtual void read(std::function<void(std::string_view)> done) = 0;
     /// The bytes must stay until it is done.
     virtual void write(std::string_view bytes, std::function<void(bool)> done) = 0;
-    virtual void stop_sending() = 0;
+    /// What is read afterwards is only good for throwing away.
+    virtual void stop_sending(std::function<void()> done) = 0;
     virtual void close() = 0;
 };
 
@@ -43,6 +44,8 @@ public:
     /// Whether nothing that was asked of us is lost by closing it.
     bool is_expendable() const { return state_ == State::reading || state_ == State::closing; }
     void close_if_overdue();
+    /// Now, or once the request in hand is answered.
+    void close_when_idle();
 
     void send(std::string_view text) override;
     void end() override;

@@ -51,13 +51,7 @@ public:
 
     void configure(const HttpConfig& config, std::size_t descriptors_to_spare) {
         MakeTransport make_transport = transport_maker(config.tls);
-        if (!acceptor_ || config.listen != listen_) {
-            auto acceptor = listen_on(config.listen);
-            stop_listening();
-            acceptor_ = std::move(acceptor);
-            listen_ = config.listen;
-            accept();
-        }
+        if (!acceptor_ || config.listen != listen_) move_to(config.listen);
         make_transport_ = std::move(make_transport);
         most_connections_ = most_connections(descriptors_to_spare);
         sweep();
@@ -79,6 +73,28 @@ public:
     }
 
 private:
+    void move_to(const Endpoint& listen) {
+        const Endpoint before = endpoint();
+        // From 127.0.0.1 to 0.0.0.0, say, the old listener is in the way of the new.
+        const bool makes_room = acceptor_ && listen.port == before.port;
+        if (makes_room) stop_listening();
+        try {
+            accept_on(listen_on(listen));
+        } catch (const std::runtime_error&) {
+            if (makes_room) accept_on(listen_on(before));
+            throw;
+        }
+        listen_ = listen;
+        // A client from elsewhere must not stay on to be trusted as a local one.
+        for (const auto& connection : std::list(connections_->open)) connection->close_when_idle();
+    }
+
+    void accept_on(std::shared_ptr<Tcp::acceptor> acceptor) {
+        stop_listening();
+        acceptor_ = std::move(acceptor);
+        accept();
+    }
+
     std::shared_ptr<Tcp::acceptor> listen_on(const Endpoint& listen) {
         try {
             const auto found = Tcp::resolver(loop_.context())
@@ -146,6 +162,10 @@ private:
     MakeTransport make_transport_;
     std::size_t most_connections_ = 0;
 };
+
+void check_certificate(const TlsConfig& tls) {
+    transport_maker(tls);
+}
 
 Server::Server(AsioLoop& loop, Handler handler) : state_(std::make_shared<State>(loop, std::move(handler))) {}
 

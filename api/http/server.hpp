@@ -6,14 +6,17 @@
 
 namespace panelgate::http {
 
+/// Throws std::runtime_error if a server could not use it.
+void check_certificate(const TlsConfig& tls);
+
 /// Listens, and keeps the connections within their limits so that the buses never run out of descriptors.
 class Server {
 public:
     Server(AsioLoop& loop, Handler handler);
     ~Server();
 
-    /// Starts listening, or moves, and reads the certificate again. Open connections stay. Throws
-    /// std::runtime_error, leaving everything as it was.
+    /// Starts listening, or moves, and reads the certificate again. Open connections stay, unless it moves.
+    /// Throws std::runtime_error, leaving everything as it was.
     void configure(const HttpConfig& config, std::size_t descriptors_to_spare);
     void stop_listening();
 

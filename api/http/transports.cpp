@@ -16,12 +16,7 @@ public:
     template <typename... Arguments>
     explicit StreamTransport(Arguments&&... arguments) : stream_(std::forward<Arguments>(arguments)...) {}
 
-    void read(std::function<void(std::string_view)> done) override {
-        stream_.async_read_some(asio::buffer(block_),
-                                [this, done = std::move(done)](const ErrorCode& error, std::size_t size) {
-                                    done({block_.data(), error ? 0 : size});
-                                });
-    }
+    void read(std::function<void(std::string_view)> done) override { read_from(stream_, std::move(done)); }
 
     void write(std::string_view bytes, std::function<void(bool)> done) override {
         asio::async_write(
@@ -29,9 +24,10 @@ public:
             [done = std::move(done)](const ErrorCode& error, std::size_t /*size*/) { done(!error); });
     }
 
-    void stop_sending() override {
+    void stop_sending(std::function<void()> done) override {
         ErrorCode ignored;
         stream_.lowest_layer().shutdown(Socket::shutdown_send, ignored);
+        done();
     }
 
     void close() override {
@@ -40,6 +36,13 @@ public:
     }
 
 protected:
+    void read_from(auto& layer, std::function<void(std::string_view)> done) {
+        layer.async_read_some(asio::buffer(block_),
+                              [this, done = std::move(done)](const ErrorCode& error, std::size_t size) {
+                                  done({block_.data(), error ? 0 : size});
+                              });
+    }
+
     AsioStream stream_;
 
 private:
@@ -52,6 +55,10 @@ public:
         : StreamTransport(std::move(socket), *context), context_(std::move(context)) {}
 
     void read(std::function<void(std::string_view)> done) override {
+        if (has_ended_) {
+            read_from(stream_.next_layer(), std::move(done));
+            return;
+        }
         after_handshake(
             [this, done = std::move(done)](bool shaken) { shaken ? StreamTransport::read(done) : done({}); });
     }
@@ -59,6 +66,16 @@ public:
     void write(std::string_view bytes, std::function<void(bool)> done) override {
         after_handshake([this, bytes, done = std::move(done)](bool shaken) {
             shaken ? StreamTransport::write(bytes, done) : done(false);
+        });
+    }
+
+    /// Without close_notify, a client that reads to the end takes the reply for one that was cut short.
+    void stop_sending(std::function<void()> done) override {
+        has_ended_ = true;
+        // So as not to wait for the client's own.
+        SSL_set_shutdown(stream_.native_handle(), SSL_RECEIVED_SHUTDOWN);
+        stream_.async_shutdown([this, done = std::move(done)](const ErrorCode& /*error*/) {
+            StreamTransport::stop_sending(done);
         });
     }
 
@@ -74,6 +91,7 @@ private:
 
     std::shared_ptr<asio::ssl::context> context_;
     bool handshake_begun_ = false;
+    bool has_ended_ = false;
 };
 
 }  // namespace

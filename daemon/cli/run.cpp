@@ -4,6 +4,7 @@
 
 #include "api/decode/value.hpp"
 #include "api/http/health_client.hpp"
+#include "api/http/server.hpp"
 #include "api/limits.hpp"
 #include "api/log.hpp"
 #include "daemon/application.hpp"
@@ -84,6 +85,12 @@ int run(const std::string& config_file) {
 int check(const std::string& config_file) {
     const auto config = accept(load_config(config_file), config_file);
     if (!config) return exit_bad_input;
+    try {
+        if (config->http.tls) http::check_certificate(*config->http.tls);
+    } catch (const std::runtime_error& error) {
+        fmt::print(stderr, "{}\n", describe({0, error.what(), "correct `http.tls`"}, config_file));
+        return exit_bad_input;
+    }
     std::size_t displays = 0;
     for (const BusConfig& bus : config->buses) displays += bus.displays.size();
     fmt::print("{}: ok ({} display{} on {} bus{})\n", config_file, displays, displays == 1 ? "" : "s",
