@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <sqlite3.h>
+#include <unistd.h>
 
 #include <memory>
 
@@ -26,6 +27,21 @@ int select_all(sqlite3* connection, Batch& records) {
     while (raw != nullptr && (result = sqlite3_step(raw)) == SQLITE_ROW)
         records.emplace(column(raw, 0), column(raw, 1));
     return result;
+}
+
+std::string uri_of(const std::filesystem::path& file) {
+    std::string uri = "file://";
+    for (const char letter : file.string())
+        uri += letter == '%' || letter == '?' || letter == '#' ? fmt::format("%{:02X}", int{letter})
+                                                               : std::string(1, letter);
+    return uri;
+}
+
+bool pragma_is(sqlite3* connection, const char* sql, int wanted) {
+    sqlite3_stmt* raw = nullptr;
+    sqlite3_prepare_v2(connection, sql, -1, &raw, nullptr);
+    const Statement statement(raw, sqlite3_finalize);
+    return raw != nullptr && sqlite3_step(raw) == SQLITE_ROW && sqlite3_column_int(raw, 0) == wanted;
 }
 
 }  // namespace
@@ -88,6 +104,26 @@ void Database::prepare_format() {
                     application_id, format_version)
             .c_str());
     check(sqlite3_wal_checkpoint(connection_, nullptr));
+}
+
+std::optional<Batch> Database::read_if_read_only(const std::filesystem::path& file) {
+    if (access(file.c_str(), W_OK) == 0 && access(file.parent_path().c_str(), W_OK) == 0) return std::nullopt;
+    // SQLite can neither lock the file nor make a log. `immutable` needs neither, but would ignore a log that
+    // a crash left.
+    std::error_code ignored;
+    const bool has_log = std::filesystem::exists(file.string() + "-wal", ignored);
+    const std::string uri = uri_of(file) + (has_log ? "?vfs=unix-none" : "?immutable=1");
+    sqlite3* raw = nullptr;
+    const int opened = sqlite3_open_v2(uri.c_str(), &raw, SQLITE_OPEN_READONLY | SQLITE_OPEN_URI, nullptr);
+    const std::unique_ptr<sqlite3, decltype(&sqlite3_close)> connection(raw, sqlite3_close);
+    if (opened != SQLITE_OK) return std::nullopt;
+    sqlite3_db_config(raw, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, nullptr);
+    sqlite3_exec(raw, "PRAGMA locking_mode = EXCLUSIVE", nullptr, nullptr, nullptr);
+    Batch records;
+    if (!pragma_is(raw, "PRAGMA application_id", application_id) ||
+        !pragma_is(raw, "PRAGMA user_version", format_version) || select_all(raw, records) != SQLITE_DONE)
+        return std::nullopt;
+    return records;
 }
 
 Batch Database::read_all() {

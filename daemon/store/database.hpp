@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <map>
+#include <optional>
 #include <stdexcept>
 #include <string>
 
@@ -34,6 +35,10 @@ public:
     Database(const Database&) = delete;
     Database& operator=(const Database&) = delete;
     ~Database();
+
+    /// The records of a store that we may not write, and so cannot open as usual; none if it is anything
+    /// else.
+    static std::optional<Batch> read_if_read_only(const std::filesystem::path& file);
 
     Batch read_all();
     void write(const Batch& batch, bool replace_all);

@@ -28,6 +28,10 @@ std::pair<Batch, Writer::Result> DiskWriter::load() {
     Batch records;
     Result result = with_database([&](Database& database) { records = database.read_all(); }, true);
     has_been_read_ = result.failure.empty();
+    if (auto readable = has_been_read_ ? std::nullopt : Database::read_if_read_only(file_)) {
+        records = std::move(*readable);
+        has_been_read_ = true;
+    }
     return {std::move(records), std::move(result)};
 }
 
