@@ -13,7 +13,8 @@ namespace {
 
 /// Changes within this time make one retained state.
 constexpr Duration state_delay = Millis{10};
-constexpr std::size_t most_twins = 16;
+constexpr Duration reassertion_delay = Millis{100};
+constexpr std::size_t most_twins = 1024;
 
 /// A sender chooses its response topic, and we publish there with our rights: never to a command topic.
 bool may_respond_on(const Topics& topics, const std::string& topic) {
@@ -35,6 +36,7 @@ Door::Door(const Config& config, Gateway& gateway, Bindings& bindings, EventLoop
       retained_(gateway),
       retained_check_(loop),
       state_timer_(loop),
+      reassertion_(loop),
       events_(gateway.subscribe([this](const Event& event) { on_event(event); })),
       session_(*config.mqtt, config.gateway, "mqtt", loop, *this) {}
 
@@ -45,24 +47,32 @@ void Door::reconfigured(const Config& config) {
     const std::vector<std::string> names = gateway_.display_names();
     std::erase_if(published_states_, [&](const auto& entry) {
         if (std::ranges::count(names, entry.first) > 0) return false;
-        outbox_.push({.topic = topics_.of_display(entry.first, "state"), .retained = true});
+        delete_state(entry.first);
         return true;
     });
     changed_.clear();
     session_.subscribe_again(bindings_.topics());
-    if (session_.is_connected()) publish_presence();
+    if (!session_.is_connected()) return;
+    publish_presence();
+    // A retained command may have a display now.
+    ask_what_is_retained();
 }
 
 void Door::close(Door* successor) {
-    // A reload may have taken displays away.
-    const std::vector<std::string> names = gateway_.display_names();
-    std::erase_if(changed_, [&](const std::string& name) { return std::ranges::count(names, name) == 0; });
-    publish_states();
-    outbox_.flush();
-    if (successor != nullptr) outbox_.hand_over_to(successor->outbox_);
+    if (successor != nullptr) {
+        // This connection may be a dead one, so what it has not had acknowledged goes along as well.
+        outbox_.disconnected();
+        outbox_.hand_over_to(successor->outbox_);
+    } else {
+        // A reload may have taken displays away.
+        std::erase_if(changed_, [this](const std::string& name) { return !has_display({.name = name}); });
+        publish_states();
+        outbox_.flush();
+    }
     session_.close(will());
     events_.reset();
     state_timer_.cancel();
+    reassertion_.cancel();
 }
 
 BrokerView Door::view() const {
@@ -77,8 +87,9 @@ Publication Door::will() {
 }
 
 std::vector<std::string> Door::subscriptions() {
-    std::vector<std::string> filters = topics_.screen_filters();
-    filters.insert(filters.end(), {topics_.output_filter(), topics_.own("status"), topics_.own("info")});
+    // The status first, so that this replay of it is not taken for the end of a later one.
+    std::vector<std::string> filters{topics_.own("status"), topics_.own("info"), topics_.output_filter()};
+    for (std::string& filter : topics_.screen_filters()) filters.push_back(std::move(filter));
     for (std::string& topic : bindings_.topics()) filters.push_back(std::move(topic));
     return filters;
 }
@@ -108,19 +119,22 @@ void Door::received(const Publication& publication) {
     rejected_ += bindings_.heard(publication, fallback_charset_);
     if (const auto address = parse_address(topics_, publication.topic)) {
         on_command(*address, publication);
-    } else if (publication.topic == topics_.own("info") && !publication.retained) {
+    } else if (publication.topic == topics_.own("info")) {
         on_info(publication);
-    } else if (publication.topic == topics_.own("status") && !publication.retained &&
-               publication.payload == "offline") {
-        // The will of a connection that we lost earlier, or of a twin.
-        if (loop_.now() - std::exchange(last_reassertion_, loop_.now()) > Millis{100}) publish_presence();
+    } else if (publication.topic == topics_.own("status")) {
+        on_status(publication);
     }
 }
 
 void Door::on_command(const Address& address, const Publication& command) {
-    if (address.output ? command.payload.empty() : !retained_.is_new(command)) return;
+    if (address.output ? command.payload.empty() : !retained_.is_new(command, has_display(address))) return;
     carry_out(gateway_, topics_, address, command, fallback_charset_, results_for(command));
     if (!address.output && !command.retained) ask_what_is_retained();
+}
+
+bool Door::has_display(const Address& address) const {
+    return address.is_group ? !gateway_.group_members(address.name).empty()
+                            : std::ranges::count(gateway_.display_names(), address.name) > 0;
 }
 
 void Door::ask_what_is_retained() {
@@ -130,7 +144,12 @@ void Door::ask_what_is_retained() {
     retained_check_.at(std::max(loop_.now() + Millis{20}, last_retained_check_ + interval), [this] {
         retained_check_is_due_ = false;
         last_retained_check_ = loop_.now();
-        session_.subscribe_again(topics_.screen_filters());
+        if (!session_.is_connected()) return;
+        // MQTT does not mark the end of a replay, so our own retained status is asked for last.
+        std::vector<std::string> filters = topics_.screen_filters();
+        filters.push_back(topics_.own("status"));
+        session_.subscribe_again(std::move(filters));
+        retained_.asked();
     });
 }
 
@@ -162,16 +181,39 @@ Results Door::results_for(const Publication& command) {
                 }};
 }
 
+void Door::on_status(const Publication& status) {
+    if (status.retained) {
+        retained_.answered();
+    } else if (status.payload == "offline") {
+        // The will of a connection that we lost earlier, or of a twin.
+        reassert_presence();
+    }
+}
+
 void Door::on_info(const Publication& info) {
-    std::string instance;
+    Value json;
     try {
-        const Value json = parse_json(info.payload);
-        if (const Value* found = json.find("instance")) instance = found->text.substr(0, 16);
+        json = parse_json(info.payload);
     } catch (const Problem&) {
         return;
     }
-    if (instance.empty() || instance == process_instance()) return;
-    if (twins_.size() == most_twins) twins_.clear();
+    if (!info.retained) {
+        if (const Value* instance = json.find("instance")) on_twin(instance->text.substr(0, 16));
+        return;
+    }
+    // It is from our last connection, and displays may have left the configuration since.
+    const Value* displays = json.find("displays");
+    if (displays == nullptr) return;
+    for (const Value& display : displays->children) {
+        const Value* name = display.find("name");
+        if (name != nullptr && is_name(name->text) && !has_display({.name = name->text}))
+            delete_state(name->text);
+    }
+}
+
+void Door::on_twin(const std::string& instance) {
+    // Each is answered once at most, or a fleet cloned from one image would never fall silent.
+    if (instance.empty() || instance == process_instance() || twins_.size() == most_twins) return;
     if (!twins_.insert(instance).second) return;
     twin_warning_ = fmt::format(
         "another gateway has announced itself as {} too, and obeys the same commands: give each its own "
@@ -179,7 +221,11 @@ void Door::on_info(const Publication& info) {
         topics_.gateway);
     log::sparingly(log::Level::error, "twin", "mqtt: " + twin_warning_);
     // So that the other learns of us as well.
-    publish_presence();
+    reassert_presence();
+}
+
+void Door::delete_state(const std::string& display) {
+    outbox_.push({.topic = topics_.of_display(display, "state"), .retained = true});
 }
 
 void Door::on_event(const Event& event) {
@@ -193,6 +239,17 @@ void Door::on_event(const Event& event) {
     state_timer_.after(state_delay, [this] {
         states_are_due_ = false;
         publish_states();
+    });
+}
+
+void Door::reassert_presence() {
+    if (std::exchange(reassertion_is_due_, true)) return;
+    reassertion_.after(reassertion_delay, [this] {
+        reassertion_is_due_ = false;
+        if (!session_.is_connected()) return;
+        // A twin may have overwritten the states as well.
+        for (auto& [name, hash] : published_states_) hash = 0;
+        publish_presence();
     });
 }
 

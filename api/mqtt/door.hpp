@@ -15,7 +15,7 @@ public:
 
     /// After a reload that keeps this connection.
     void reconfigured(const Config& config);
-    /// Publishes `offline`. What has not been sent goes to `successor`, if there is one.
+    /// Publishes `offline`. What has not been delivered goes to `successor`, if there is one.
     void close(Door* successor);
     void start() { session_.start(); }
 
@@ -32,10 +32,15 @@ private:
     void delivered() override;
 
     void on_command(const Address& address, const Publication& command);
+    bool has_display(const Address& address) const;
+    void on_status(const Publication& status);
     void on_info(const Publication& info);
+    void on_twin(const std::string& instance);
+    void delete_state(const std::string& display);
     void on_event(const Event& event);
     Results results_for(const Publication& command);
     void ask_what_is_retained();
+    void reassert_presence();
     void publish_presence();
     void publish_states();
     void report_overflow();
@@ -56,7 +61,8 @@ private:
     std::map<std::string, std::size_t> published_states_;  ///< Hashed.
     std::set<std::string> twins_;
     std::string twin_warning_;
-    Time last_reassertion_{};
+    Timer reassertion_;
+    bool reassertion_is_due_ = false;
     std::uint64_t received_ = 0;
     std::uint64_t rejected_ = 0;
     std::uint64_t overflow_reported_ = 0;

@@ -68,6 +68,16 @@ std::string explain(const mqtt::exception& error, bool tls) {
             : "");
 }
 
+mqtt::disconnect_options leaving(bool with_will) {
+    mqtt::disconnect_options options;
+    if (!with_will) return options;
+    options.set_reason_code(mqtt::ReasonCode::DISCONNECT_WITH_WILL_MESSAGE);
+    // Paho C ignores the reason below version 1 of its struct, which is the first member and has no setter.
+    static_assert(std::is_standard_layout_v<mqtt::disconnect_options>);
+    reinterpret_cast<MQTTAsync_disconnectOptions&>(options).struct_version = 1;
+    return options;
+}
+
 /// One attempt and the connection that it makes. Paho calls back on its own threads.
 class Connection : public mqtt::callback, public mqtt::iaction_listener {
 public:
@@ -172,10 +182,11 @@ public:
                  const News& news) {
         // A new client each time: Paho's own reconnecting cannot change the will or the broker.
         connection_.reset();
+        port_ = broker.server.port;
         try {
             connection_ = std::make_unique<Connection>(broker, client_id_, config_.version5, news, inbox_);
             await(*connection_->client().connect(options(broker, will)));
-            std::vector<int> sockets = hasten_sockets_to(broker.server.port);
+            std::vector<int> sockets = hasten_sockets_to(port_);
             connection_->announce(subscribe_all(filters), std::move(sockets));
         } catch (const mqtt::exception& error) {
             news.lost(explain(error, broker.tls));
@@ -198,12 +209,14 @@ public:
         });
     }
 
-    void disconnect(const Publication& farewell) {
+    void disconnect(const Publication& farewell, bool with_will) {
+        bool is_out = false;
         with_client([&](mqtt::async_client& client) {
-            // If the farewell does not get through, dropping the connection makes the broker send the will.
-            if (client.publish(to_paho(farewell))->wait_for(farewell_time))
-                client.disconnect(0)->wait_for(farewell_time);
+            is_out = client.publish(to_paho(farewell))->wait_for(farewell_time);
+            if (is_out) client.disconnect(leaving(with_will && config_.version5))->wait_for(farewell_time);
         });
+        // Paho says DISCONNECT as it is destroyed, and the broker would then keep the will to itself.
+        if (!is_out && connection_ && connection_->client().is_connected()) hang_up_on(port_);
         connection_.reset();
     }
 
@@ -286,6 +299,7 @@ private:
     std::string client_id_;
     std::shared_ptr<Inbox> inbox_ = std::make_shared<Inbox>();
     std::unique_ptr<Connection> connection_;
+    std::uint16_t port_ = 0;
     std::mutex mutex_;
     std::condition_variable posted_;
     std::deque<std::function<void()>> tasks_;
@@ -314,8 +328,10 @@ void PahoWorker::subscribe(std::vector<std::string> filters) {
     state_->post([state = state_.get(), filters = std::move(filters)] { state->subscribe(filters); });
 }
 
-void PahoWorker::disconnect(Publication farewell) {
-    state_->post([state = state_.get(), farewell = std::move(farewell)] { state->disconnect(farewell); });
+void PahoWorker::disconnect(Publication farewell, bool with_will) {
+    state_->post([state = state_.get(), farewell = std::move(farewell), with_will] {
+        state->disconnect(farewell, with_will);
+    });
 }
 
 std::uint64_t PahoWorker::dropped() const {

@@ -22,7 +22,7 @@ public:
     void connect(BrokerConfig broker, Publication will, std::vector<std::string> filters, News news);
     void publish(Publication publication);
     void subscribe(std::vector<std::string> filters);
-    void disconnect(Publication farewell);
+    void disconnect(Publication farewell, bool with_will);
 
     /// Messages that found the inbox or the outbox full.
     std::uint64_t dropped() const;

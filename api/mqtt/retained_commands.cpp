@@ -13,11 +13,15 @@ std::string fingerprint(const std::string& payload) {
     return encode_base64(ByteView(digest).first(12));
 }
 
+std::string live_key_of(const std::string& topic) {
+    return "live " + topic;
+}
+
 }  // namespace
 
-bool RetainedCommands::is_new(const Publication& command) {
+bool RetainedCommands::is_new(const Publication& command, bool has_display) {
     const std::string replayed_key = "retained " + command.topic;
-    const std::string live_key = "live " + command.topic;
+    const std::string live_key = live_key_of(command.topic);
     if (command.payload.empty()) {
         gateway_.remember(replayed_key, {});
         gateway_.remember(live_key, {});
@@ -28,10 +32,11 @@ bool RetainedCommands::is_new(const Publication& command) {
     if (topics.size() >= most_topics && !topics.contains(command.topic)) return !command.retained;
     topics.insert(command.topic);
 
-    const std::string print = fingerprint(command.payload);
+    const std::string print = fingerprint(command.payload) + (has_display ? "" : " unheeded");
     if (!command.retained) {
         // For the case that the connection goes before the broker has been asked.
         gateway_.remember(live_key, print);
+        asked_about_.erase(command.topic);
         return true;
     }
     const bool done = heard_live_.contains(command.topic) || gateway_.recall(replayed_key) == print ||
@@ -39,6 +44,26 @@ bool RetainedCommands::is_new(const Publication& command) {
     gateway_.remember(replayed_key, print);
     if (!done || gateway_.recall(live_key) == print) gateway_.remember(live_key, {});
     return !done;
+}
+
+void RetainedCommands::asked() {
+    asked_about_ = heard_live_;
+    ++answers_due_;
+}
+
+void RetainedCommands::answered() {
+    if (answers_due_ == 0 || --answers_due_ > 0) return;
+    // What was not replayed was not retained, so the same payload in a later replay is a new command.
+    for (const std::string& topic : std::exchange(asked_about_, {})) {
+        gateway_.remember(live_key_of(topic), {});
+        heard_live_.erase(topic);
+    }
+}
+
+void RetainedCommands::disconnected() {
+    heard_live_.clear();
+    asked_about_.clear();
+    answers_due_ = 0;
 }
 
 }  // namespace panelgate::mqtt_door

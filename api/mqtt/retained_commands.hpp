@@ -19,8 +19,14 @@ public:
     explicit RetainedCommands(Gateway& gateway) : gateway_(gateway) {}
 
     /// Whether to carry this command out. An empty payload, which deletes a retained message, never is.
-    bool is_new(const Publication& command);
-    void disconnected() { heard_live_.clear(); }
+    /// One that found no display is new again once it has one.
+    bool is_new(const Publication& command, bool has_display = true);
+
+    /// The door has subscribed again.
+    void asked();
+    /// The broker has replayed all that it was asked for once.
+    void answered();
+    void disconnected();
 
     /// How many the broker is known to replay.
     std::size_t replayed_count() const { return replayed_.size(); }
@@ -28,6 +34,8 @@ public:
 private:
     Gateway& gateway_;
     std::set<std::string> heard_live_;
+    std::set<std::string> asked_about_;  ///< Those that have been quiet since the last asking.
+    int answers_due_ = 0;
     std::set<std::string> replayed_;
 };
 

@@ -43,8 +43,9 @@ void Session::connect() {
             if (!attempt.expired()) task();
         });
     };
+    filters_ = owner_.subscriptions();
     worker_->connect(
-        config_.brokers[broker_], owner_.will(), owner_.subscriptions(),
+        config_.brokers[broker_], owner_.will(), filters_,
         {.connected = [=,
                        this](const auto& refused) { hand_over([this, refused] { on_connected(refused); }); },
          .lost = [=, this](const std::string& why) { hand_over([this, why] { on_lost(why); }); },
@@ -61,6 +62,11 @@ void Session::on_connected(const std::vector<std::string>& refused_filters) {
                                                    fmt::join(refused_filters, ", "));
     log::sparingly(log::Level::info, role_, fmt::format("{}: connected to {}", role_, url()));
     if (!fault_.empty()) log::sparingly(log::Level::error, role_, fmt::format("{}: {}", role_, fault_));
+    // A reload may have added some while the broker kept us waiting.
+    std::vector<std::string> added = owner_.subscriptions();
+    std::erase_if(added,
+                  [this](const std::string& filter) { return std::ranges::count(filters_, filter) > 0; });
+    subscribe_again(std::move(added));
     owner_.connected();
 }
 
@@ -86,14 +92,14 @@ void Session::subscribe_again(std::vector<std::string> filters) {
 }
 
 void Session::move_on(Publication farewell) {
-    worker_->disconnect(std::move(farewell));
+    worker_->disconnect(std::move(farewell), owner_.leaves_with_will());
     on_lost("we left it");
 }
 
 void Session::close(Publication farewell) {
     attempt_.reset();
     retry_.cancel();
-    if (std::exchange(connected_, false)) worker_->disconnect(std::move(farewell));
+    if (std::exchange(connected_, false)) worker_->disconnect(std::move(farewell), owner_.leaves_with_will());
 }
 
 std::uint64_t Session::dropped() const {

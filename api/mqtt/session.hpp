@@ -27,6 +27,8 @@ public:
     /// Asked before each attempt to connect.
     virtual Publication will() = 0;
     virtual std::vector<std::string> subscriptions() = 0;
+    /// Whether a clean MQTT 5 disconnect is to have the broker publish the will all the same.
+    virtual bool leaves_with_will() const { return false; }
 
     /// Connected and subscribed. Nothing is received before this.
     virtual void connected() = 0;
@@ -74,6 +76,7 @@ private:
     SessionOwner& owner_;
     Timer retry_;
     std::size_t broker_ = 0;
+    std::vector<std::string> filters_;  ///< Those that this attempt began with.
     int failures_ = 0;
     bool connected_ = false;
     std::string fault_ = "not connected yet";

@@ -46,6 +46,7 @@ std::string encode_payload(const Metrics& metrics, std::optional<std::uint8_t> s
         wire::Metric& added = *payload.add_metrics();
         added.set_name(metric.name);
         added.set_timestamp(milliseconds);
+        // The specification would rather have it in births alone, but Tahu's JavaScript decoder needs it.
         added.set_datatype(static_cast<std::uint32_t>(metric.type));
         put_value(added, metric);
     }

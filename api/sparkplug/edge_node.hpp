@@ -25,6 +25,8 @@ private:
 
     Publication will() override;
     std::vector<std::string> subscriptions() override;
+    /// The specification demands it.
+    bool leaves_with_will() const override { return true; }
     void connected() override;
     void disconnected() override;
     void received(const Publication& publication) override;
