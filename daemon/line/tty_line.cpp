@@ -40,6 +40,12 @@ bool is_pty(int descriptor) {
 std::string how_to_get_access(const std::string& path) {
     struct stat status {};
     if (stat(path.c_str(), &status) != 0) return "a folder on its path is closed to this user";
+    // Joining root's group is bad advice, and joining one that may not use the port is no help.
+    constexpr mode_t group_access = S_IRGRP | S_IWGRP;
+    if (status.st_gid == 0 || (status.st_mode & group_access) != group_access) {
+        return "no ordinary group may use it: give it to dialout with a udev rule (GROUP=\"dialout\", "
+               "MODE=\"0660\"), and run `usermod -aG dialout USER`";
+    }
     group entry{};
     group* found = nullptr;
     std::vector<char> names(16384);
