@@ -1001,7 +1001,7 @@ components:
         application/problem+json:
           schema: {$ref: '#/components/schemas/Problem'}
     Unconfirmed:
-      description: The code is `unconfirmed`.
+      description: The code is `unconfirmed` or `not_sent`.
       content:
         application/problem+json:
           schema: {$ref: '#/components/schemas/Problem'}
@@ -1321,12 +1321,13 @@ components:
             | `busy` | 503 | The gateway has too many connections, or too many large requests at once |
             | `stuck` | 503 | A bus's thread has stopped making progress |
             | `unconfirmed` | 504 | The display did not confirm in time, and may have acted |
+            | `not_sent` | 504 | The deadline passed before the command could be sent; it never will be |
           enum: [
             malformed, invalid_json, invalid_charset, invalid_field, missing_field, unknown_field, unauthorized,
             forbidden, foreign_origin, foreign_host, raw_disabled, not_found, unknown_display, unknown_group,
             unknown_bus, method_not_allowed, too_slow, too_large, not_possible, invalid_config, retained_output,
             too_many_messages, too_many_commands, too_many_waiting, eeprom_budget, internal_error, offline, busy,
-            stuck, unconfirmed]
+            stuck, unconfirmed, not_sent]
         detail: {type: string}
         field: {type: string, description: 'The field at fault, such as `draw[2].width`.'}
         display: {type: string, description: Given among a group's results and on MQTT.}

@@ -116,7 +116,7 @@ private:
             if (!parsed) {
                 section_.fault(
                     "format", quote(*format) + " is not a serial format",
-                    "give data bits (7 or 8), parity (N, E or O) and stop bits (1 or 2), as in 8N1");
+                    "give data bits (7 or 8), parity (N, E or O) and stop bits (1 or 2), as in 8N1; or 9N1");
             }
             serial = parsed.value_or(serial);
         }

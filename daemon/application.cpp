@@ -87,10 +87,11 @@ std::unique_ptr<bus::Runner> Application::make_runner(const BusConfig& bus,
 }
 
 void Application::apply(const Config& config) {
-    // What can fail comes first.
+    // What can fail comes first, so that a refusal changes nothing.
+    Plant::Buses buses = plant_.prepare(config.buses);
     server_.configure(config.http, descriptors_needed(config));
     bindings_.retire(config.bindings);
-    plant_.configure(config.buses);
+    plant_.configure(config.buses, std::move(buses));
     bindings_.configure(config.bindings);
     router_.reconfigure(config.http);
     connect_brokers(config);
@@ -133,7 +134,6 @@ std::vector<std::string> Application::reload() {
         apply(*loaded.config);
     } catch (const std::exception& error) {
         findings.emplace_back(error.what());
-        apply(Config(config_));
         throw refuse();
     }
     if (loaded.config->state_dir != config_.state_dir)

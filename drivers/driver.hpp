@@ -54,6 +54,10 @@ public:
     virtual bool holds_bus() const { return false; }
     virtual void release() {}
 
+    /// After a failed probe: how long a silence on the bus might bring the unit back. Asked once for each
+    /// bus.
+    virtual Duration ask_for_silence() { return {}; }
+
     /// Presses heard since the last call, in order, numbered from 1.
     virtual std::vector<int> take_keys() { return {}; }
     virtual void switch_outputs(const std::vector<Switching>& /*switchings*/) {}

@@ -126,6 +126,9 @@ Scheduler::Choice Scheduler::choose() const {
     // A new alarm waits for nothing but the transaction in flight.
     if (screen != nullptr && screen->screen().urgency() > last_urgency_) return paint;
 
+    if (clock_.now() < hushed_until_)
+        return screen != nullptr ? paint : Choice{command, Task::command, Task::command};
+
     Station* const probe = shares_.until_probe() == Duration{} ? most_overdue(Task::probe) : nullptr;
     if (probe != nullptr) return {probe, Task::probe, Task::probe};
 
@@ -191,6 +194,8 @@ void Scheduler::run(const Choice& choice) {
         const auto offline =
             std::ranges::count_if(stations_, [](const auto& any) { return any->link() == Link::offline; });
         shares_.probe_failed(clock_.now() - start, static_cast<int>(offline));
+        const Duration silence = hushed_until_ == Time{} ? station.ask_for_silence() : Duration{};
+        if (silence != Duration{}) hushed_until_ = clock_.now() + silence;
     } else {
         shares_.spent(choice.charged_as, clock_.now() - start, screens_waiting);
     }
@@ -204,12 +209,13 @@ void Scheduler::release_all_but(const Station* station) {
 
 Time Scheduler::next_work() const {
     Time next = channel_.is_open() ? next_tick_ : std::min(next_tick_, open_at_);
-    const Time probes_allowed = clock_.now() + shares_.until_probe();
+    const Time probes_allowed = std::max(hushed_until_, clock_.now() + shares_.until_probe());
     for (const auto& station : stations_) {
         next = std::min(next, station->next_deadline());
         if (!channel_.is_open()) continue;
         next = std::min({next, station->due(Task::command), station->due(Task::screen),
-                         station->due(Task::chore), std::max(station->due(Task::probe), probes_allowed)});
+                         std::max(station->due(Task::chore), hushed_until_),
+                         std::max(station->due(Task::probe), probes_allowed)});
     }
     return next;
 }

@@ -55,6 +55,7 @@ private:
     Time open_at_{};
     Time last_sign_of_life_{};
     Time next_tick_{};
+    Time hushed_until_{};  ///< No chores or probes before this.
     std::optional<Time> idle_since_;
     int last_urgency_ = 0;
 };

@@ -163,8 +163,8 @@ void Station::run_job() {
         finished = {index_, job.ticket, Outcome::impossible, error.what()};
     } catch (const DeviceError& error) {
         const bool refused = error.unit_answered();
-        reports_.emplace_back(
-            Finished{index_, job.ticket, refused ? Outcome::impossible : Outcome::unconfirmed, error.what()});
+        reports_.emplace_back(Finished{
+            index_, job.ticket, refused ? Outcome::impossible : Outcome::unconfirmed, error.what(), true});
         throw;
     } catch (const PortError& error) {
         reports_.emplace_back(Finished{index_, job.ticket, Outcome::offline, error.what()});

@@ -42,6 +42,7 @@ public:
     const ScreenKeeper& screen() const { return screen_; }
     Link link() const { return health_.link(); }
     Time last_turn() const { return last_turn_; }
+    Duration ask_for_silence() { return driver_->ask_for_silence(); }
     std::string broadcast_group() const { return driver_->broadcast_group(); }
 
 private:

@@ -93,7 +93,7 @@ Bytes Display::screen_png() const {
 }
 
 Preview Display::preview(const ShowCommand& command) const {
-    const PostedPtr posted = board_.prepare(command);
+    const PostedPtr posted = board_.lay_out(command);
     Screen screen = posted->layout.screen_at({});
     screen.backlight_percent = board_.backlight();
     Preview preview{posted->layout.lines(), posted->layout.lines_of_each_page(), command.warnings,

@@ -51,6 +51,7 @@ void MessageBoard::refit(bool is_new_bus) {
 }
 
 void MessageBoard::retire() {
+    is_retired_ = true;
     timer_.cancel();
     presenter_.give_up_waiting();
 }
@@ -75,26 +76,29 @@ void MessageBoard::put_fitted(Message message, Time expires) {
     }
 }
 
-PostedPtr MessageBoard::prepare(const ShowCommand& command) const {
-    const Capabilities& capabilities = context_.place.capabilities;
+PostedPtr MessageBoard::lay_out(const ShowCommand& command) const {
+    if (!command.row) return fitted(command.message);
+    const int rows = context_.place.capabilities.font(1).rows;
+    if (*command.row > rows)
+        throw Problem(422, "not_possible", fmt::format("the display has {} rows", rows), "row");
     const MessageStack::Entry* existing = stack_.find(command.message.id);
-    if (existing == nullptr && stack_.entries().size() >= limits::messages_per_display) {
+    return fitted(command.applied_to(existing != nullptr ? existing->posted->message
+                                                         : Message{.id = command.message.id}));
+}
+
+PostedPtr MessageBoard::prepare(const ShowCommand& command) const {
+    if (stack_.entries().size() >= limits::messages_per_display &&
+        stack_.find(command.message.id) == nullptr) {
         throw Problem(429, "too_many_messages",
                       fmt::format("the display holds {} messages: clear some, or reuse their ids",
                                   limits::messages_per_display));
     }
-    if (command.row && *command.row > capabilities.font(1).rows) {
-        throw Problem(422, "not_possible", fmt::format("the display has {} rows", capabilities.font(1).rows),
-                      "row");
-    }
-    if (const auto& eeprom = context_.condition.eeprom;
-        capabilities.stores_screen && eeprom && eeprom->left_today <= 0) {
+    const auto& eeprom = context_.condition.eeprom;
+    if (context_.place.capabilities.stores_screen && eeprom && eeprom->left_today <= 0) {
         throw Problem(429, "eeprom_budget",
                       "every message wears this display's EEPROM, and today's budget is spent");
     }
-    if (!command.row) return fitted(command.message);
-    return fitted(command.applied_to(existing != nullptr ? existing->posted->message
-                                                         : Message{.id = command.message.id}));
+    return lay_out(command);
 }
 
 void MessageBoard::show(const ShowCommand& command, Reply<ShowResult> reply) {
@@ -180,6 +184,11 @@ void MessageBoard::present(bool from_group) {
 
 void MessageBoard::finish() {
     presenter_.settle(stack_);
+    // During a shutdown a message is still stored, and will be shown at the next start.
+    if (is_retired_) {
+        presenter_.give_up_waiting();
+        return;
+    }
     timer_.at(std::min({next_frame_, stack_.next_change(), presenter_.next_deadline()}),
               [this] { update(); });
     context_.emit({.type = Event::Type::changed});

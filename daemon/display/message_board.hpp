@@ -17,7 +17,9 @@ public:
     void refit(bool is_new_bus);
     void retire();
 
-    /// Throws Problem for a command that cannot be carried out.
+    /// Throws Problem for a message that does not suit the display.
+    PostedPtr lay_out(const ShowCommand& command) const;
+    /// As lay_out, and also if there is no room or budget for it.
     PostedPtr prepare(const ShowCommand& command) const;
     void show(const ShowCommand& command, Reply<ShowResult> reply);
     void clear(const ClearCommand& command, Reply<ShowResult> reply);
@@ -58,6 +60,7 @@ private:
     Time next_frame_ = never;
     std::optional<int> backlight_;
     bool has_had_a_message_ = false;
+    bool is_retired_ = false;
 };
 
 }  // namespace panelgate

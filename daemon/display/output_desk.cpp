@@ -21,7 +21,7 @@ Problem problem_for(const bus::Finished& finished, const DisplayContext& context
     const std::string cause = fault.empty() ? "" : " (" + fault + ")";
     if (finished.outcome == bus::Outcome::offline)
         return {503, "offline", fmt::format("the display is offline{}: {}", cause, finished.text)};
-    return {504, "unconfirmed",
+    return {504, finished.may_have_reached ? "unconfirmed" : "not_sent",
             fmt::format("the display did not confirm in time{}: {}", cause, finished.text)};
 }
 

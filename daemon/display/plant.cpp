@@ -47,16 +47,20 @@ Plant::~Plant() {
     for (const auto& bus : buses_) bus->runner->stop();
 }
 
-void Plant::configure(const std::vector<BusConfig>& configs) {
-    std::vector<std::shared_ptr<Bus>> next;
+Plant::Buses Plant::prepare(const std::vector<BusConfig>& configs) {
+    Buses next;
     for (const BusConfig& config : configs) {
         const BusConfig wanted = wire_side(config);
         const auto same =
             std::ranges::find_if(buses_, [&](const auto& bus) { return bus->config == wanted; });
         next.push_back(same != buses_.end() ? *same : make_bus(wanted));
     }
-    for (const auto& bus : std::exchange(buses_, next)) {
-        if (std::ranges::count(next, bus) == 0) dismiss(bus);
+    return next;
+}
+
+void Plant::configure(const std::vector<BusConfig>& configs, Buses prepared) {
+    for (const auto& bus : std::exchange(buses_, std::move(prepared))) {
+        if (std::ranges::count(buses_, bus) == 0) dismiss(bus);
     }
 
     names_.clear();

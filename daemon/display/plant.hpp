@@ -7,7 +7,10 @@ namespace panelgate {
 
 /// All the displays and buses of the running configuration, and the traffic between the two.
 class Plant : public Gateway {
+    struct Bus;
+
 public:
+    using Buses = std::vector<std::shared_ptr<Bus>>;
     /// The runner calls `deliver` from its own thread.
     using MakeRunner = std::function<std::unique_ptr<bus::Runner>(const BusConfig&,
                                                                   std::function<void(bus::Reports)> deliver)>;
@@ -15,9 +18,11 @@ public:
     Plant(EventLoop& loop, store::Records& records, MakeRunner make_runner);
     ~Plant() override;
 
+    /// Makes the buses that are new or changed, without starting them. This is the half that can throw.
+    Buses prepare(const std::vector<BusConfig>& configs);
     /// A bus whose configuration is the same runs on untouched, and a display keeps its messages by its name.
-    /// If this throws, nothing has changed.
-    void configure(const std::vector<BusConfig>& configs);
+    void configure(const std::vector<BusConfig>& configs, Buses prepared);
+    void configure(const std::vector<BusConfig>& configs) { configure(configs, prepare(configs)); }
     /// Answers whoever waits, and calls back once every bus has ended its pulses and closed its port.
     void stop(std::function<void()> stopped);
 
@@ -63,8 +68,8 @@ private:
     std::map<std::string, std::shared_ptr<Display>, std::less<>> displays_;
     std::vector<std::string> names_;
     std::map<std::string, std::vector<std::string>, std::less<>> groups_;
-    std::vector<std::shared_ptr<Bus>> buses_;
-    std::vector<std::shared_ptr<Bus>> leaving_;
+    Buses buses_;
+    Buses leaving_;
     int holding_ = 0;
     std::function<void()> on_stopped_;
     Timer wall_clock_watch_;

@@ -15,7 +15,7 @@ public:
     LabelSetter(const Content& content, const Capabilities& capabilities, Footer& footer)
         : capabilities_(capabilities),
           font_(capabilities.font(1)),
-          ink_(content.inverse ? Ink::normal : Ink::inverse),
+          ink_(content.inverse ? Ink::inverse : Ink::normal),
           footer_(footer) {}
 
     void set(const std::vector<Row>& labels) {
@@ -27,6 +27,12 @@ public:
             numbered(labels);
         }
         for (Shape& shape : footer_.shapes) shape.area.y += capabilities_.pixel_height - footer_.height;
+        // A rule and a blank line of pixels set the labels off from the text.
+        footer_.height += 2;
+        footer_.shapes.push_back(
+            {.kind = Shape::Kind::block,
+             .area = {0, capabilities_.pixel_height - footer_.height, capabilities_.pixel_width, 1},
+             .ink = ink_});
     }
 
 private:
@@ -102,7 +108,7 @@ Footer make_footer(const Content& content, const Capabilities& capabilities, War
         LabelSetter(content, capabilities, footer).set(labels.lines);
     }
     if (content.bar_percent && capabilities.has_pixels()) {
-        footer.height += font.height;
+        footer.height += font.height + (footer.height > 0 ? 1 : 0);
         const int width = capabilities.pixel_width;
         footer.shapes.push_back({.kind = Shape::Kind::bar,
                                  .area = {0, capabilities.pixel_height - footer.height, width, font.height},

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cctype>
+#include <map>
 #include <numeric>
 
 namespace panelgate::mtl {
@@ -102,6 +103,42 @@ std::optional<Match> find_reply(ByteView heard, int mode) {
 
 Reply decode_reply(ByteView reply) {
     return {static_cast<char>(reply[0]), reply[1] - '0'};
+}
+
+std::string describe(const Commands& commands) {
+    static const std::map<std::string_view, std::string_view> deeds{{"MC", "call"},
+                                                                    {"RC", "release"},
+                                                                    {"RS", "ask for keys"},
+                                                                    {"SD", "reset the screen"},
+                                                                    {"CS", "clear"},
+                                                                    {"FS", "fill"},
+                                                                    {"CL", "erase"},
+                                                                    {"EL", "erase"},
+                                                                    {"CW", "erase"},
+                                                                    {"FW", "fill"},
+                                                                    {"WT", "write"},
+                                                                    {"WS", "write"},
+                                                                    {"LH", "draw"},
+                                                                    {"LV", "draw"},
+                                                                    {"BD", "draw"},
+                                                                    {"HB", "draw"},
+                                                                    {"VB", "draw"},
+                                                                    {"HS", "draw"},
+                                                                    {"DS", "begin a picture"},
+                                                                    {"DG", "begin a picture"},
+                                                                    {"DF", "begin a soft character"},
+                                                                    {"US", "upload"},
+                                                                    {"VF", "flip frames"},
+                                                                    {"SB", "set the backlight"},
+                                                                    {"OE", "output on"},
+                                                                    {"OD", "output off"}};
+    std::vector<std::string_view> words;
+    for (const std::string_view command : commands) {
+        const auto deed = deeds.find(command.substr(1, 2));
+        if (deed != deeds.end() && std::ranges::count(words, deed->second) == 0)
+            words.push_back(deed->second);
+    }
+    return words.empty() ? "set the cursor or an attribute" : fmt::format("{}", fmt::join(words, ", "));
 }
 
 std::string_view describe_status(char status) {

@@ -38,6 +38,8 @@ inline std::size_t reply_size(int mode) {
 }
 std::optional<Match> find_reply(ByteView heard, int mode);
 Reply decode_reply(ByteView reply);
+/// What the commands do, in words, leaving out those that only set attributes.
+std::string describe(const Commands& commands);
 std::string_view describe_status(char status);
 
 /// An uploaded screen and the acknowledgement behind it, whose check bytes cover both.

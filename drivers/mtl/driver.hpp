@@ -20,6 +20,7 @@ public:
     void select() override { link_.connect(); }
     bool holds_bus() const override { return link_.holds_bus(); }
     void release() override { link_.release(); }
+    Duration ask_for_silence() override { return link_.ask_for_silence(); }
 
     std::vector<int> take_keys() override { return link_.take_keys(); }
     void switch_outputs(const std::vector<Switching>& switchings) override;

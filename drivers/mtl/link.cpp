@@ -113,6 +113,13 @@ void Link::release() {
     if (party_.holder == nullptr) sweep();
 }
 
+Duration Link::ask_for_silence() {
+    if (options_.address == 0 || has_answered_) return {};
+    // When it gives the file up, it is still connected.
+    add_doubt(options_.mode, {this, 0});
+    return download_timeout;
+}
+
 void Link::run(const Commands& commands, Duration extra_time) {
     connect();
     for (const std::string& command : commands) {
@@ -233,7 +240,7 @@ void Link::add_doubt(int mode, Doubt doubt) {
 void Link::send(const Commands& commands, int mode) {
     channel_.send({.bytes = encode_set(commands, mode),
                    .family = family,
-                   .meaning = fmt::format("MTL {}: {}", options_.address, fmt::join(commands, ""))});
+                   .meaning = fmt::format("MTL {}: {}", options_.address, describe(commands))});
 }
 
 Expectation Link::reply_in(int mode, Duration extra_time) const {
@@ -246,6 +253,7 @@ Expectation Link::reply_in(int mode, Duration extra_time) const {
 void Link::await_acceptance(Duration extra_time) {
     const Reply reply = decode_reply(channel_.receive(reply_in(options_.mode, extra_time)));
     keep_key(reply);
+    has_answered_ = true;
     party_.unproven.clear();
     if (reply.status == 'K') return;
     const std::string why(describe_status(reply.status));

@@ -20,6 +20,8 @@ public:
     void connect();
     bool holds_bus() const;
     void release();
+    /// A unit that a crashed gateway left waiting for a file takes all the bus's traffic for more of it.
+    Duration ask_for_silence();
 
     /// Carries the commands out; in modes 2 to 4 as one set. `extra_time` is for slow commands.
     void run(const Commands& commands, Duration extra_time = {});
@@ -66,6 +68,7 @@ private:
     Channel& channel_;
     Party& party_;
     bool connected_ = false;  ///< Confirmed. The party's holder is a unit that may be.
+    bool has_answered_ = false;
     unsigned unsettled_outputs_;
     std::vector<int> keys_;
 };

@@ -9,9 +9,6 @@
 namespace panelgate::mtl {
 namespace {
 
-/// In modes 0 and 1 each command shows at once, so only a change this small is made in view.
-constexpr int most_rows_changed_in_view = 2;
-
 bool flashes(const Screen& screen) {
     return screen.flash || std::ranges::any_of(screen.shapes, &Shape::flash);
 }
@@ -91,6 +88,13 @@ bool shapes_cross_row(const Screen& screen, int row) {
     const int height = font_numbered(screen.font).height;
     const Rect strip{0, row * height, screen_width, height};
     return std::ranges::any_of(screen.shapes, [&](const Shape& shape) { return shape.area.overlaps(strip); });
+}
+
+bool shares_a_row(const Screen& from, const Screen& to) {
+    for (std::size_t row = 0; row < to.rows.size(); ++row) {
+        if (from.rows[row] == to.rows[row] && !std::ranges::all_of(to.rows[row], &Cell::blank)) return true;
+    }
+    return false;
 }
 
 /// Returns how many rows it changed, or nothing if `from` cannot be turned into `to` where it stands.
@@ -176,12 +180,13 @@ private:
         };
         Pen updating = begin_on(frame, has_image(*shown));
         const auto rows = update(updating, *shown, screen_, options_);
-        const bool is_small = rows && *rows <= most_rows_changed_in_view &&
+        // In modes 0 and 1 each command shows at once, so a whole new screen is not written in view.
+        const bool is_small = rows && (*rows <= 1 || shares_a_row(*shown, screen_)) &&
                               (updating.cost() <= options_.max_set_bytes || !screen_.shapes.empty());
         if (rows && (is_one_set(updating) || is_small || has_image(*shown)))
             offer(std::move(updating), frame);
 
-        if (options_.mode < 2 || has_image(screen_) || *shown == screen_) return;
+        if (options_.mode < 2 || has_image(screen_) || has_image(*shown) || *shown == screen_) return;
         Pen rebuilding = begin_on(frame, false);
         build(rebuilding, screen_, options_);
         // Room for the <EF> or <IF> that may follow.
