@@ -1,0 +1,184 @@
+#include <fmt/format.h>
+
+#include "api/limits.hpp"
+#include "tests/support/plant_bench.hpp"
+
+namespace panelgate::test {
+namespace {
+
+using testing::ElementsAre;
+using testing::IsEmpty;
+
+class Messages : public testing::Test {
+protected:
+    void SetUp() override { bench.run_for(1s); }
+
+    void restart_after(Duration pause) {
+        bench.crash();
+        bench.loop.advance(pause);
+        bench.start();
+        bench.run_for(1s);
+    }
+
+    KeyPage keys_after(std::uint64_t seq) {
+        const Answer<KeyPage> answer;
+        bench.plant().display("d").read_keys({seq, 5s}, answer.reply());
+        return bench.await(answer).value();
+    }
+
+    PlantBench bench{Lines{"name: d, model: mtl646, mode: 4, idle_text: idle"}};
+};
+
+TEST_F(Messages, WhatWasUnderAnAlarmComesBack) {
+    EXPECT_EQ(bench.shown("d"), "idle");
+    bench.show("d", "flow 1");
+    bench.show("d", R"({"id": "gas", "text": "GAS", "priority": 90, "ttl_s": 2})");
+    EXPECT_EQ(bench.show("d", "flow 2").status, ShowStatus::hidden);
+    EXPECT_EQ(bench.shown("d"), "GAS");
+    EXPECT_LE(bench.until_shown("d", "flow 2"), 2100ms);
+    EXPECT_EQ(bench.clear("d", "default").removed, 1);
+    EXPECT_EQ(bench.shown("d"), "idle");
+    EXPECT_EQ(bench.clear("d", "default").status, ShowStatus::shown);
+}
+
+TEST_F(Messages, EqualsTakeTurnsHoweverOftenOneIsUpdated) {
+    bench.show("d", R"({"id": "a", "text": "A"})");
+    bench.show("d", R"({"id": "b", "text": "B"})");
+    bench.flood({"d"});
+    bench.events.clear();
+    bench.run_for(13s);
+    Lines turns;
+    for (const Event& event : bench.events_of(Event::Type::screen)) {
+        if (turns.empty() || turns.back() != event.message_id) turns.push_back(event.message_id.value_or(""));
+    }
+    EXPECT_THAT(turns, ElementsAre("default", "a", "b", "default", "a"));
+}
+
+TEST_F(Messages, AMessageThatIsUpdatedOftenStillTurnsItsPages) {
+    for (int value = 0; value < 4; ++value) {
+        bench.post("d", fmt::format(R"({{"lines": [{}, "two"], "size": 5}})", value));
+        bench.run_for(1s);
+    }
+    EXPECT_EQ(bench.shown("d"), "TWO");
+}
+
+TEST_F(Messages, ARowUpdateKeepsTheRestAndStartsTheLifetimeAgain) {
+    bench.show("d", R"({"lines": ["Tank 4", "10"], "align": "right", "size": 2, "ttl_s": 3})");
+    bench.run_for(2s);
+    EXPECT_EQ(joined(bench.show("d", R"({"row": 2, "text": 11.50})").lines), "      Tank 4|       11.50");
+    bench.run_for(2s);
+    EXPECT_EQ(bench.shown("d"), "      Tank 4|       11.50");
+    bench.until_shown("d", "idle");
+    EXPECT_THROW(bench.post("d", R"({"row": 9, "text": "x"})"), Problem);
+}
+
+TEST_F(Messages, ARefusalChangesNothing) {
+    bench.show("d", "kept");
+    EXPECT_THROW(bench.post("d", R"({"text": "12345", "size": 5, "overflow": "reject"})"), Problem);
+    for (std::size_t count = 1; count < limits::messages_per_display; ++count) {
+        bench.post("d", fmt::format(R"({{"id": {}, "text": "x", "priority": 1}})", count));
+    }
+    EXPECT_THROW(bench.post("d", R"({"id": "one more", "text": "x", "priority": 99})"), Problem);
+    bench.run_for(1s);
+    EXPECT_EQ(bench.shown("d"), "kept");
+}
+
+TEST_F(Messages, OnlyAPressAfterTheQuestionIsShownAnswersIt) {
+    bench.sim().press_key("d", 1);
+    bench.show("d", R"({"id": "q", "text": "Load?", "choices": ["Yes", "No"]})");
+    bench.sim().press_key("d", 3);
+    bench.run_for(500ms);
+    EXPECT_THAT(bench.events_of(Event::Type::answer), IsEmpty());
+    bench.sim().press_key("d", 2);
+    bench.until_shown("d", "idle");
+    const auto answers = bench.events_of(Event::Type::answer);
+    ASSERT_EQ(answers.size(), 1);
+    EXPECT_EQ(answers[0].message_id.value_or("") + answers[0].text, "qNo");
+    EXPECT_EQ(answers[0].press.seq, 3);
+}
+
+TEST_F(Messages, APressAtOneQuestionDoesNotAnswerItsReplacement) {
+    bench.show("d", R"({"text": "Load 100?", "choices": ["Yes"]})");
+    bench.sim().press_key("d", 1);
+    bench.show("d", R"({"text": "Load 900?", "choices": ["Yes"]})");
+    bench.run_for(1s);
+    EXPECT_THAT(bench.events_of(Event::Type::answer), IsEmpty());
+}
+
+TEST_F(Messages, SurviveACrashWithWhatIsLeftOfTheirLifetimes) {
+    bench.show("d", "base");
+    bench.show("d", R"({"id": "short", "text": "short", "priority": 90, "ttl_s": 5})");
+    bench.show("d", R"({"id": "long", "text": "long", "priority": 80, "ttl_s": 20})");
+    bench.show("d", R"({"id": "live", "text": "live", "priority": 99, "volatile": true})");
+    restart_after(10s);
+    EXPECT_EQ(bench.shown("d"), "long");
+    EXPECT_NEAR(bench.until_shown("d", "base") / 1.0s, 9, 0.5);
+}
+
+TEST_F(Messages, AStepOfTheWallClockDisturbsNoLifetime) {
+    bench.show("d", R"({"text": "timed", "ttl_s": 20})");
+    bench.loop.wall_offset += 24h;
+    bench.run_for(4s);
+    restart_after(5s);
+    EXPECT_EQ(bench.shown("d"), "timed");
+    EXPECT_NEAR(bench.until_shown("d", "idle") / 1.0s, 10, 0.5);
+}
+
+TEST_F(Messages, AClockThatWentBackWhileWeWereDownLengthensNone) {
+    bench.show("d", R"({"text": "timed", "ttl_s": 20})");
+    bench.loop.wall_offset -= 24h;
+    restart_after(1s);
+    EXPECT_LE(bench.until_shown("d", "idle"), 20s);
+}
+
+TEST_F(Messages, KeyNumbersNeverGoBackwards) {
+    bench.sim().press_key("d", 1);
+    EXPECT_EQ(keys_after(0).next, 1);
+    bench.stop();
+    bench.start();
+    bench.sim().press_key("d", 2);
+    EXPECT_EQ(keys_after(1).next, 2);
+    // Before that press has reached the disk.
+    restart_after(1s);
+    bench.sim().press_key("d", 3);
+    const KeyPage page = keys_after(2);
+    ASSERT_EQ(page.keys.size(), 1);
+    EXPECT_GT(page.keys[0].seq, 2);
+    EXPECT_EQ(keys_after(page.next).next, page.next);
+}
+
+TEST_F(Messages, AReloadKeepsThemAndLeavesAnUnchangedBusAlone) {
+    bench.show("d", "kept");
+    bench.plant().configure({bus_of({"name: d, model: mtl646, mode: 4, idle_text: other, groups: g"})});
+    bench.run_for(1s);
+    EXPECT_EQ(bench.openings, 1);
+    EXPECT_THAT(bench.plant().group_members("g"), ElementsAre("d"));
+    bench.plant().configure({bus_of({"name: d, model: mtl646, mode: 4, poll_ms: 50"})});
+    bench.run_for(1s);
+    EXPECT_EQ(bench.openings, 2);
+    EXPECT_EQ(bench.shown("d"), "kept");
+}
+
+TEST_F(Messages, EventsCanBeResumedUntilTheyAreTooOld) {
+    const std::uint64_t first = bench.events.back().id;
+    bench.show("d", "one");
+    int replayed = 0;
+    EXPECT_TRUE(bench.plant().replay_events(first, [&](const Event&) { ++replayed; }));
+    EXPECT_EQ(replayed, 1);
+    EXPECT_FALSE(bench.plant().replay_events(1, [](const Event&) {}));
+}
+
+TEST(StoredScreen, IsLeftAloneUntilSomethingIsAskedFor) {
+    PlantBench bench({"name: d, model: brig-i001, address: 7, screen: stored, eeprom_writes_per_day: 2"});
+    bench.show("d", R"({"text": "SIGN", "volatile": true})");
+    bench.crash();
+    bench.start();
+    bench.run_for(40s);
+    EXPECT_EQ(bench.shown("d"), "SIGN");
+    bench.show("d", "ONE");
+    bench.show("d", "TWO");
+    EXPECT_THROW(bench.post("d", "SIX"), Problem);
+}
+
+}  // namespace
+}  // namespace panelgate::test

@@ -1,0 +1,184 @@
+#include "api/limits.hpp"
+#include "tests/support/plant_bench.hpp"
+
+namespace panelgate::test {
+namespace {
+
+using sim::LineFault;
+using testing::ElementsAre;
+
+class Outputs : public testing::Test {
+protected:
+    void SetUp() override {
+        bench.run_for(1s);
+        bench.after_each_transaction = [this] {
+            const bool is_on = bench.outputs("d")[0];
+            rises += is_on && !was_on ? 1 : 0;
+            was_on = is_on;
+        };
+    }
+
+    int command(int output, const std::string& json) {
+        return bench.await(bench.switch_output("d", output, json)).status();
+    }
+    void await_link(LinkState link) {
+        bench.run_until([&] { return bench.view("d").link == link; });
+    }
+    void restart(bool cleanly) {
+        cleanly ? bench.stop() : bench.crash();
+        bench.loop.advance(200ms);
+        bench.start();
+        bench.run_for(1s);
+    }
+
+    PlantBench bench{
+        {"name: d, model: mtl646, address: 1, mode: 4, refresh_s: 10, outputs: {2: {on_return: restore}}"}};
+    int rises = 0;
+    bool was_on = false;
+};
+
+TEST_F(Outputs, RunInOrderAndAreNeverMerged) {
+    for (const char* state : {"on", "off", "on", "off"}) bench.switch_output("d", 1, state);
+    EXPECT_EQ(command(1, "on"), 200);
+    EXPECT_EQ(rises, 3);
+    EXPECT_EQ(bench.view("d").outputs[0].on, true);
+}
+
+TEST_F(Outputs, APulseEndsOnTimeUnlessACommandCancelsIt) {
+    command(1, R"({"pulse_ms": 500})");
+    const Duration length = bench.run_until([&] { return !bench.outputs("d")[0]; });
+    EXPECT_GE(length, 500ms);
+    EXPECT_LE(length, 550ms);
+    command(1, R"({"pulse_ms": 500})");
+    command(1, "on");
+    bench.run_for(2s);
+    EXPECT_TRUE(bench.outputs("d")[0]);
+}
+
+TEST_F(Outputs, TheEndOfAPulseIsRetriedUntilItIsConfirmed) {
+    command(1, R"({"pulse_ms": 100})");
+    bench.sim().inject(LineFault::drop_request, 12);
+    await_link(LinkState::offline);
+    EXPECT_TRUE(bench.outputs("d")[0]);
+    bench.run_until([&] { return !bench.outputs("d")[0]; });
+}
+
+TEST_F(Outputs, ACommandThatMissesItsDeadlineIsNeverCarriedOut) {
+    bench.sim().set_menu("d", true);
+    EXPECT_EQ(command(1, R"({"on": true, "deadline_ms": 300})"), 504);
+    bench.sim().set_menu("d", false);
+    bench.run_for(15s);
+
+    bench.sim().set_power("d", false);
+    await_link(LinkState::offline);
+    EXPECT_EQ(command(1, "on"), 503);
+    bench.sim().set_power("d", true);
+    bench.run_for(15s);
+    EXPECT_EQ(rises, 0);
+}
+
+TEST_F(Outputs, OneThatMayHaveReachedTheUnitIsDrivenOff) {
+    bench.sim().inject(LineFault::drop_reply);
+    EXPECT_EQ(command(1, R"({"on": true, "deadline_ms": 100})"), 504);
+    EXPECT_EQ(rises, 1);
+    EXPECT_EQ(bench.view("d").outputs[0].on, std::nullopt);
+    EXPECT_LE(bench.run_until([&] { return bench.view("d").outputs[0].on == false; }), 1s);
+    EXPECT_FALSE(bench.outputs("d")[0]);
+}
+
+TEST_F(Outputs, ALostReplyIsRetriedWithinTheDeadline) {
+    bench.sim().inject(LineFault::drop_reply);
+    EXPECT_EQ(command(1, "on"), 200);
+}
+
+TEST_F(Outputs, OnReturnTheyAreOffOrRestored) {
+    command(1, "on");
+    command(2, "on");
+    bench.plugged = false;
+    await_link(LinkState::offline);
+    bench.plugged = true;
+    bench.run_for(2s);
+    EXPECT_THAT(bench.outputs("d"), ElementsAre(false, true));
+
+    for (const bool cleanly : {true, false}) {
+        command(1, "on");
+        restart(cleanly);
+        EXPECT_THAT(bench.outputs("d"), ElementsAre(false, true));
+    }
+}
+
+TEST_F(Outputs, AnOffThatFailsStillWithdrawsTheRestore) {
+    command(2, "on");
+    bench.sim().set_power("d", false);
+    await_link(LinkState::offline);
+    EXPECT_EQ(command(2, "off"), 503);
+    bench.sim().set_power("d", true);
+    bench.run_for(5s);
+    EXPECT_FALSE(bench.outputs("d")[1]);
+    restart(false);
+    EXPECT_FALSE(bench.outputs("d")[1]);
+}
+
+TEST_F(Outputs, APulseIsEndedByAShutdownAndAfterACrash) {
+    command(2, "on");
+    command(2, R"({"pulse_ms": 60000})");
+    restart(false);
+    EXPECT_FALSE(bench.outputs("d")[1]);
+
+    command(1, R"({"pulse_ms": 60000})");
+    bench.stop();
+    EXPECT_FALSE(bench.outputs("d")[0]);
+    EXPECT_EQ(bench.sim().view("d").details["connected"], "false");
+}
+
+TEST_F(Outputs, ARequestThatComesTwicePulsesOnce) {
+    const char* const pulse = R"({"pulse_ms": 50, "request_id": "a"})";
+    const auto first = bench.switch_output("d", 1, pulse);
+    const auto in_flight = bench.switch_output("d", 1, pulse);
+    bench.run_for(1s);
+    const auto afterwards = bench.await(bench.switch_output("d", 1, pulse));
+    bench.run_for(1s);
+    EXPECT_EQ(rises, 1);
+    EXPECT_THAT(
+        (std::vector{first.value().duplicate, in_flight.value().duplicate, afterwards.value().duplicate}),
+        ElementsAre(false, true, true));
+}
+
+TEST_F(Outputs, AClientWithOneIdForEverythingIsStillObeyed) {
+    for (const char* state : {"true", "false", "true", "false"})
+        command(1, std::string(R"({"request_id": 1, "on": )") + state + "}");
+    EXPECT_EQ(rises, 2);
+    EXPECT_FALSE(bench.outputs("d")[0]);
+}
+
+TEST_F(Outputs, AFullQueueRefusesAnOnButNotAnOff) {
+    for (std::size_t count = 0; count < limits::commands_per_display; ++count)
+        bench.switch_output("d", 1, "on");
+    EXPECT_THROW(bench.switch_output("d", 1, "on"), Problem);
+    EXPECT_EQ(command(1, R"({"on": false, "deadline_ms": 5000})"), 200);
+}
+
+TEST(OutputsAlone, TheBackgroundRepaintRepeatsOffsAndOnlyRestoredOns) {
+    PlantBench bench(
+        {"name: d, model: mtl646, mode: 4, poll_ms: 0, refresh_s: 10, outputs: {2: {on_return: restore}}"});
+    bench.switch_output("d", 1, "on");
+    bench.await(bench.switch_output("d", 2, "on"));
+    bench.sim().set_power("d", false);
+    bench.sim().set_power("d", true);
+    bench.run_for(12s);
+    EXPECT_THAT(bench.outputs("d"), ElementsAre(false, true));
+
+    bench.await(bench.switch_output("d", 1, "off"));
+    bench.written.clear();
+    bench.run_for(12s);
+    EXPECT_THAT(std::string(as_text(bench.written)), testing::HasSubstr("<OD1><OE2>"));
+}
+
+TEST(OutputsAlone, ModeZeroSaysSent) {
+    PlantBench bench({"name: d, model: mtl646, mode: 0"});
+    EXPECT_FALSE(bench.await(bench.switch_output("d", 1, "on")).value().acknowledged);
+    EXPECT_TRUE(bench.outputs("d")[0]);
+}
+
+}  // namespace
+}  // namespace panelgate::test

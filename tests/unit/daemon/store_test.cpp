@@ -1,0 +1,131 @@
+#include <fmt/format.h>
+
+#include "api/base64.hpp"
+#include "api/encode.hpp"
+#include "daemon/display/stored.hpp"
+#include "drivers/picture/bmp.hpp"
+#include "tests/support/plant_bench.hpp"
+
+namespace panelgate::test {
+namespace {
+
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::IsEmpty;
+
+/// Keeps each batch until the test says how its write went.
+struct ScriptedWriter : store::Writer {
+    std::pair<store::Batch, Result> load() override { return {{{"old", "1"}}, {}}; }
+    void write(store::Batch batch, bool replace_all, std::function<void(Result)> done) override {
+        batches.push_back(fmt::format("{}{}", replace_all ? "all of " : "", batch.size()));
+        finish = std::move(done);
+    }
+
+    Lines batches;
+    std::function<void(Result)> finish;
+};
+
+class Store : public testing::Test {
+protected:
+    void put(const std::string& key, const std::string& value) {
+        records.put(key, value);
+        records.when_written(records.ticket(),
+                             [this](const std::string& warning) { replies.push_back(warning); });
+        loop.advance(1ms);
+    }
+    void finish(const std::string& failure = {}) {
+        std::exchange(writer->finish, {})({failure});
+        loop.advance(1ms);
+    }
+
+    VirtualLoop loop;
+    ScriptedWriter* writer = new ScriptedWriter();
+    Lines replies;
+    store::Records records{loop, std::unique_ptr<store::Writer>(writer)};
+};
+
+TEST_F(Store, RepliesWaitForTheirCommitAndCommitsAreGrouped) {
+    put("a", "1");
+    for (int count = 0; count < 50; ++count) put(count % 2 == 0 ? "b" : "c", std::to_string(count));
+    EXPECT_THAT(replies, IsEmpty());
+    finish();
+    EXPECT_EQ(replies.size(), 1);
+    finish();
+    EXPECT_EQ(replies, Lines(51));
+    EXPECT_THAT(writer->batches, ElementsAre("1", "2"));
+}
+
+TEST_F(Store, AFailureWarnsAndEverythingIsWrittenOnceItIsOver) {
+    put("a", "1");
+    finish("disk full");
+    put("b", "2");
+    EXPECT_THAT(replies, ElementsAre(HasSubstr("disk full"), HasSubstr("disk full")));
+    loop.advance(2s);
+    finish();
+    EXPECT_THAT(writer->batches, ElementsAre("1", "all of 3"));
+    EXPECT_EQ(records.failure(), "");
+}
+
+TEST_F(Store, ADiskThatHangsHoldsNoReplyForEver) {
+    put("a", "1");
+    loop.advance(2s);
+    EXPECT_THAT(replies, ElementsAre(HasSubstr("has not answered")));
+}
+
+TEST(StoredMessages, KeepEveryField) {
+    const std::string image = encode_base64(encode_bmp(Bitmap(2, 2)));
+    for (
+        const std::string& json :
+        {std::string(
+             R"({"id": "a/b", "lines": ["x", "", 1.50], "priority": 9, "ttl_s": 1.5, "align": "right", "overflow": "scroll", "size": "auto",
+                          "flash": true, "flash_background": "on", "inverse": true, "underline": true, "choices": ["a", "b"], "bar_percent": 0.1})"),
+         std::string(R"({"loading": {"required": 2, "loaded": 1, "state": 5}})"),
+         std::string(R"({"text": ""})"),
+         fmt::format(
+             R"({{"draw": [{{"type": "text", "x": 1, "y": 2, "width": 30, "text": "t", "size": 2, "align": "center", "underline": true, "mode": "xor"}},
+                          {{"type": "box", "width": 5, "height": 6, "thickness": 2, "fill": false, "flash": true}}, {{"type": "image", "data": "{}"}},
+                          {{"type": "bar", "percent": 5, "vertical": true}}, {{"type": "trend", "values": [], "min": -1, "max": 1e9}}]}})",
+             image)}) {
+        const Message message = command_of(json).message;
+        EXPECT_TRUE(stored::decode_message_record(stored::encode_record(message, std::nullopt)).message ==
+                    message)
+            << json;
+    }
+}
+
+TEST(StoreFormat, Version1OpensWhole) {
+    const auto copy =
+        std::filesystem::path(testing::TempDir()) / fmt::format("panelgate-{}", getpid()) / "state.db";
+    std::filesystem::create_directories(copy.parent_path());
+    std::filesystem::copy_file(PANELGATE_SOURCE_DIR "/tests/fixtures/store-format-1.db", copy);
+    const store::Batch records = store::Database(copy).read_all();
+    std::filesystem::remove_all(copy.parent_path());
+
+    PlantBench bench({"name: bay1, model: mtl646, mode: 4, outputs: {2: {on_return: restore}}"});
+    bench.crash();
+    bench.disk = records;
+    const auto expires =
+        stored::decode_message_record(records.at("message/bay1/gas")).expires.value_or(WallTime{});
+    bench.loop.wall_offset += expires - 60s - bench.loop.wall_time();
+    bench.start();
+    bench.run_for(3s);
+
+    EXPECT_EQ(bench.shown("bay1"), "  GAS");
+    EXPECT_THAT(bench.outputs("bay1"), ElementsAre(false, true));
+    EXPECT_EQ(bench.sim().view("bay1").backlight, 10);
+    EXPECT_EQ(bench.view("bay1").last_key.value_or(KeyPress{}).key, 5);
+    EXPECT_NE(bench.plant().recall("sparkplug bdSeq"), "");
+    const auto messages = bench.plant().display("bay1").messages();
+    ASSERT_EQ(messages.size(), 2);
+    EXPECT_EQ(
+        encode_message(messages[0].message),
+        R"({"id":"gas","priority":90,"lines":["GAS"],"ttl_s":3600.0,"align":"center","size":3,"flash":true})");
+    EXPECT_EQ(encode_message(messages[1].message),
+              R"({"id":"default","priority":50,"lines":["21 °C"],"choices":["OK"],)"
+              R"("draw":[{"type":"bar","x":0,"y":16,"width":120,"height":8,"percent":40.0}]})");
+    EXPECT_NEAR(bench.run_until([&] { return bench.view("bay1").message_id == "default"; }, 70s) / 1.0s, 57,
+                1);
+}
+
+}  // namespace
+}  // namespace panelgate::test
