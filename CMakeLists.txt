@@ -42,3 +42,8 @@ if(BUILD_TESTING)
   enable_testing()
   add_subdirectory(tests)
 endif()
+
+option(PANELGATE_FUZZ "Link the fuzz targets with libFuzzer" OFF)
+if(BUILD_TESTING OR PANELGATE_FUZZ)
+  add_subdirectory(tests/fuzz)
+endif()

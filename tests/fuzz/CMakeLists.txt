@@ -1,0 +1,11 @@
+# Always compiled with the tests, so that they cannot rot; linked with libFuzzer only by the `fuzz` preset.
+foreach(name config images replies requests)
+  if(PANELGATE_FUZZ)
+    add_executable(fuzz_${name} ${name}.cpp)
+    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+  else()
+    add_library(fuzz_${name} OBJECT ${name}.cpp)
+  endif()
+  target_link_libraries(fuzz_${name} PRIVATE panelgate_config)
+endforeach()
+target_link_libraries(fuzz_requests PRIVATE panelgate_api)

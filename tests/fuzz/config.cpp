@@ -1,0 +1,18 @@
+#include "config/load.hpp"
+#include "drivers/text/unicode.hpp"
+
+using namespace panelgate;
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+    const std::string_view text = as_text({data, size});
+    // These keys name files to read, and a fuzzer must not be let loose on the file system.
+    if (text.find("_file") != std::string_view::npos || text.find("cert") != std::string_view::npos) return 0;
+    const LoadResult loaded = load_config_text(
+        text, {.folder = "/nonexistent",
+               .environment = [](const std::string& name) { return std::optional("token-" + name); }});
+    if (!loaded.config && loaded.findings.empty()) std::abort();
+    for (const BindingConfig& binding : loaded.config.value_or(Config{}).bindings) {
+        if (!is_utf8(binding.text.render({{"level", {"-1e300", -1e300}}}))) std::abort();
+    }
+    return 0;
+}

@@ -1,0 +1,67 @@
+#include "api/decode/decode.hpp"
+#include "api/encode.hpp"
+#include "api/http/wire_format.hpp"
+#include "api/sparkplug/codec.hpp"
+#include "drivers/layout/compose.hpp"
+#include "drivers/registry.hpp"
+
+// From the bytes of an HTTP request, or of an MQTT payload, to a screen for every model.
+namespace panelgate {
+namespace {
+
+void lay_out_everywhere(const Message& message) {
+    if (decode_stored_message(parse_json(encode_message(message))).id != message.id) std::abort();
+    for (const Model* model : all_models()) {
+        const Capabilities capabilities = model->capabilities(model->unit(1), model->info().serial);
+        try {
+            const Screen screen = compose(message.content, capabilities).screen_at(Millis{4000});
+            if (capabilities.loading_only) continue;
+            const Font& font = capabilities.font(screen.font);
+            const auto is_whole = [&](const Row& row) { return std::ssize(row) == font.columns; };
+            if (std::ssize(screen.rows) != font.rows || !std::ranges::all_of(screen.rows, is_whole))
+                std::abort();
+        } catch (const Impossible&) {
+            continue;
+        }
+    }
+}
+
+/// Nothing if it is refused, which must be with a problem that can be sent.
+template <typename Action>
+auto unless_refused(const Action& action) -> std::optional<decltype(action())> {
+    try {
+        return action();
+    } catch (const Problem& problem) {
+        parse_json(encode(problem));
+        return std::nullopt;
+    }
+}
+
+void decode_all(const Payload& payload) {
+    std::string id;
+    unless_refused([&] { return decode_as<OutputCommand>(payload, id); });
+    unless_refused([&] { return decode_as<ClearCommand>(payload, id); });
+    if (const auto show = unless_refused([&] { return decode_as<ShowCommand>(payload, id); })) {
+        // What was accepted must be stored and read again without a refusal.
+        lay_out_everywhere(show->message);
+        parse_json(encode(ShowResult{}, id));
+    }
+}
+
+}  // namespace
+}  // namespace panelgate
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+    using namespace panelgate;
+    const std::string_view bytes = as_text({data, size});
+    sparkplug::decode_payload(std::string(bytes));
+    http::RequestReader reader;
+    http::Framing framing;
+    reader.feed(bytes);
+    const auto request = unless_refused([&] { return reader.next(framing); }).value_or(std::nullopt);
+    const auto target =
+        request ? unless_refused([&] { return parse_target(request->target); }) : std::nullopt;
+    decode_all(request && target ? Payload{request->body, request->content_type, target->query}
+                                 : Payload{bytes});
+    return 0;
+}
