@@ -37,6 +37,8 @@ add_subdirectory(config)
 add_subdirectory(api)
 add_subdirectory(daemon)
 
+include(cmake/install.cmake)
+
 option(BUILD_TESTING "Build the unit tests" OFF)
 if(BUILD_TESTING)
   enable_testing()
