@@ -1,0 +1,33 @@
+# From the top of the repository: docker build -f docker/Dockerfile -t panelgate .
+ARG BASE=debian:bookworm-slim
+
+FROM ${BASE} AS build
+WORKDIR /src
+# Set by scripts/image when it mounts a compiler cache there.
+ARG CCACHE_DIR
+COPY scripts/packages scripts/
+RUN scripts/packages build package ${CCACHE_DIR:+ccache}
+COPY . .
+RUN CCACHE_BASEDIR=/src scripts/package
+
+FROM ${BASE}
+COPY --from=build /src/build/release/panelgate_*.deb /tmp/
+# Through apt, so that dpkg and image scanners know every library. The user comes first to fix its id, and the
+# package's configuration goes because it would hide a forgotten mount.
+RUN groupadd --gid 10001 panelgate \
+ && useradd --uid 10001 --gid panelgate --groups dialout --no-log-init --no-create-home \
+      --home-dir /var/lib/panelgate --shell /usr/sbin/nologin panelgate \
+ && apt-get update -qq \
+ && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends /tmp/panelgate_*.deb \
+ && apt-get clean \
+ && rm -rf /tmp/panelgate_*.deb /var/lib/apt/lists/* /var/cache/debconf/*-old /etc/panelgate/panelgate.yaml
+COPY docker/entrypoint /usr/local/bin/
+
+ENV STATE_DIRECTORY=/var/lib/panelgate PANELGATE_DEMO_LISTEN=0.0.0.0:8080
+# A number, which Kubernetes' runAsNonRoot can check.
+USER 10001
+VOLUME /var/lib/panelgate
+EXPOSE 8080
+HEALTHCHECK --interval=15s --timeout=5s --start-period=10s CMD ["panelgate", "health"]
+ENTRYPOINT ["entrypoint"]
+CMD ["run"]
