@@ -16,7 +16,8 @@ constexpr const char* scan_effects =
     "Stop the gateway first. A scan changes no setting, output or EEPROM, but its probes can leave marks:\n"
     "  - an MDS that has just been powered up prints them, as does an MTL at address 0 in mode 0 or 1;\n"
     "  - an MDS that is found enters network mode, and ignores plain text until its power is cut;\n"
-    "  - an MTL forgets a key press that was waiting to be read.\n"
+    "  - an MTL forgets a key press that was waiting to be read;\n"
+    "  - an MTL in mode 2 carries out any half of a set that a crashed host left in it.\n"
     "A brig-i001-o never answers, and cannot be found. Ctrl-C ends the scan and prints what it has.";
 
 constexpr const char* simulate_commands =

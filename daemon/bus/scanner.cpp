@@ -72,7 +72,9 @@ std::string display_line(const Found& found) {
 
 std::vector<Found> run_scan(const Scan& scan, const Clock& clock) {
     std::vector<Found> all;
-    for (const auto& [model, pass] : plan(scan)) {
+    const Passes passes = plan(scan);
+    if (passes.empty()) throw Impossible("no display that can be scanned for runs at that speed and format");
+    for (const auto& [model, pass] : passes) {
         if (!all.empty() && pass.serial.baud != all.front().serial.baud) continue;
         if (!run_pass(scan, *model, pass, clock, all)) break;
     }

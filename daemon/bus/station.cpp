@@ -69,6 +69,9 @@ void Station::run(Task task) {
     attempt([&] {
         if (!is_set_up_) {
             set_up();
+        } else if (task == Task::screen && was_tampered_with_) {
+            driver_->set_up();
+            was_tampered_with_ = false;
         } else if (task == Task::screen) {
             screen_.paint(clock_);
         } else if (task == Task::chore) {
@@ -156,6 +159,7 @@ void Station::run_job() {
             finished.picture = driver_->upload_screen();
         } else {
             finished.text = driver_->send_raw(job.command);
+            was_tampered_with_ = true;
             screen_.lose(clock_.now());
             screen_.hold_until(clock_.now() + job.hold);
         }

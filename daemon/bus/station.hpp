@@ -66,6 +66,7 @@ private:
     ScreenKeeper screen_;
     std::deque<RunJob> jobs_;  ///< Its sender keeps it short.
     bool is_set_up_ = false;
+    bool was_tampered_with_ = false;  ///< By a raw command, which may have changed anything.
     Time next_poll_ = never;
     Time last_turn_{};
     Condition reported_;

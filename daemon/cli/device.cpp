@@ -99,10 +99,18 @@ void carry_out(const Procedure& procedure, const std::string& argument, const Bu
                    "This writes the unit's EEPROM if its mode or scrolling differ from the configuration.\n");
     }
     channel.attach(open_line(bus.port, bus.wire.serial));
-    const std::string report = procedure.run(*driver, argument);
-    driver->release();
-    channel.pause();
-    fmt::print("{}\n", report);
+    const auto release = [&] {
+        driver->release();
+        channel.pause();
+    };
+    try {
+        fmt::print("{}\n", procedure.run(*driver, argument));
+    } catch (const DeviceError& error) {
+        // A unit that has refused is still connected. One that is silent has been released already.
+        if (error.unit_answered()) release();
+        throw;
+    }
+    release();
 }
 
 }  // namespace

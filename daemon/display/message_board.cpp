@@ -93,8 +93,9 @@ PostedPtr MessageBoard::prepare(const ShowCommand& command) const {
                       fmt::format("the display holds {} messages: clear some, or reuse their ids",
                                   limits::messages_per_display));
     }
+    // The last write is kept for taking the message down again.
     const auto& eeprom = context_.condition.eeprom;
-    if (context_.place.capabilities.stores_screen && eeprom && eeprom->left_today <= 0) {
+    if (context_.place.capabilities.stores_screen && eeprom && eeprom->left_today <= 1) {
         throw Problem(429, "eeprom_budget",
                       "every message wears this display's EEPROM, and today's budget is spent");
     }

@@ -28,6 +28,7 @@ std::string set_address(Driver& driver, const std::string& text) {
     if (!address || *address < 1 || *address > 255) throw Impossible("an address is 1 to 255");
     Link& link = link_of(driver);
     const Registers present = link.read(reg::address, 1);
+    if (link.is_taken(*address)) throw Impossible("another device answers at that address");
     try {
         link.write_differences(reg::address, present,
                                {static_cast<std::uint16_t>((present[0] & 0xFF00) | *address)});

@@ -128,8 +128,20 @@ std::string BrigDriver::send_raw(const std::string& hex) {
         throw Impossible(
             "registers 54 to 64 follow the display's configuration and `panelgate device set-address`");
     }
-    if (!request->is_read()) forget();
-    return fmt::format("{:04X}", fmt::join(link_.exchange(*request), " "));
+    const int count = static_cast<int>(request->values.size());
+    Registers values = request->values;
+    if (request->is_read()) {
+        const bool holds_text = request->first < reg::ram_size || request->first + count > reg::stored_screen;
+        values =
+            holds_text ? link_.read_text(request->first, count, request->function) : link_.exchange(*request);
+    } else {
+        forget();
+        for (std::size_t done = 0; done < values.size();) {
+            done +=
+                link_.write_some(request->first + static_cast<int>(done), std::span(values).subspan(done));
+        }
+    }
+    return fmt::format("{:04X}", fmt::join(values, " "));
 }
 
 }  // namespace panelgate::brig

@@ -32,11 +32,12 @@ Registers Link::read(int first, int count) {
     return values;
 }
 
-Registers Link::read_text(int first, int count) {
+Registers Link::read_text(int first, int count, Function function) {
     // An opening takes three characters, and a register holds two.
     Registers values;
     values.reserve(count);
-    for (int done = 0; done < count; ++done) values.push_back(read(first + done, 1).front());
+    for (int done = 0; done < count; ++done)
+        values.push_back(exchange(request(function, first + done, {0})).front());
     return values;
 }
 
@@ -94,6 +95,15 @@ Registers Link::exchange(const Request& request) {
         }
     }
     return values;
+}
+
+bool Link::is_taken(int address) {
+    try {
+        if (address != address_) exchange({address, Function::read_holding, reg::address, {0}});
+        return address != address_;
+    } catch (const DeviceError& error) {
+        return error.kind() != DeviceError::Kind::timeout;
+    }
 }
 
 EepromUse Link::eeprom_use() const {

@@ -17,7 +17,7 @@ public:
     Registers read(int first, int count);
 
     /// As read, for registers that hold a user's text, which must not come back as a call to another family.
-    Registers read_text(int first, int count);
+    Registers read_text(int first, int count, Function function = Function::read_holding);
 
     /// Writes from the start of `values` in one frame, and returns how many that took.
     std::size_t write_some(int first, std::span<const std::uint16_t> values);
@@ -30,6 +30,8 @@ public:
         return {address_, function, first, std::move(values)};
     }
 
+    /// Whether anything answers at another address.
+    bool is_taken(int address);
     void readdress(int address) { address_ = address; }
     /// Each cell wears by itself, so the budget is for the register that was written most in the last day.
     EepromUse eeprom_use() const;

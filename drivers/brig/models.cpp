@@ -161,8 +161,10 @@ Capabilities capabilities_for(const Options& options) {
     if (scrolling == 0) return result;
     // A row shows one more character at each step, and the rows share one buffer.
     const int share = (text_capacity - (rows - scrolling) * columns) / scrolling;
-    for (const auto& row : options.scroll)
-        result.self_scrolling.push_back(row ? std::min(row->steps, share) : 0);
+    for (const auto& row : options.scroll) {
+        // A row that stops at the edge never shows more than a still one.
+        result.self_scrolling.push_back(!row ? 0 : row->stop_at_edge ? columns : std::min(row->steps, share));
+    }
     return result;
 }
 

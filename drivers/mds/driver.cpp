@@ -108,6 +108,7 @@ std::string MdsDriver::read_id() {
 
 void MdsDriver::write_id(int id) {
     read_id();
+    if (is_taken(id)) throw Impossible("another unit answers to that ID");
     try {
         run(fmt::format("?iw{:02X}", id));
     } catch (const DeviceError&) {
@@ -118,6 +119,17 @@ void MdsDriver::write_id(int id) {
     const std::string now = read_id();
     if (!options_.id && ascii_lower(now) != fmt::format("{:02x}", id)) {
         throw DeviceError(DeviceError::Kind::refused, "the unit's ID is still " + now);
+    }
+}
+
+bool MdsDriver::is_taken(int id) {
+    // A unit without an address is alone, and would print the question.
+    if (!options_.id || options_.id == id) return false;
+    try {
+        MdsDriver({.id = id}, channel_).read_id();
+        return true;
+    } catch (const DeviceError& error) {
+        return error.kind() != DeviceError::Kind::timeout;
     }
 }
 

@@ -31,6 +31,7 @@ public:
     void write_id(int id);
 
 private:
+    bool is_taken(int id);
     void send(Bytes frame, const std::string& meaning);
 
     Options options_;

@@ -31,12 +31,16 @@ bool worth_a_glyph(char32_t code) {
 std::string set_address(Driver& driver, const std::string& text) {
     const auto id = parse_address(text, true);
     if (!id || *id < 1 || *id > 0xFF) throw Impossible("an ID is 0x01 to 0xFF");
+    if (*id >= 10 && std::ranges::all_of(text, is_digit)) {
+        throw Impossible("the unit shows its ID in hex, so write one of 10 or more as 0x10");
+    }
     static_cast<MdsDriver&>(driver).write_id(*id);
     return fmt::format("The unit's ID is now 0x{:02X}.", *id);
 }
 
 std::string read_address(Driver& driver, const std::string& /*argument*/) {
-    return "0x" + static_cast<MdsDriver&>(driver).read_id();
+    const std::string id = static_cast<MdsDriver&>(driver).read_id();
+    return id.empty() ? "The unit answers at the address given, and does not spell out its ID." : "0x" + id;
 }
 
 class MdsModel : public Model {

@@ -168,9 +168,11 @@ std::optional<int> probe_mode(Channel& channel, int address) {
             if (*mode != 2) break;
         }
     }
-    for (int attempt = 0; address != 0 && attempt < 3; ++attempt) {
+    for (int attempt = 0; attempt < 3; ++attempt) {
         if (!answers(encode_set({"<RC>"}, *mode), *mode)) break;
     }
+    // An addressed unit that was left connected answers without a call too, but not after its release.
+    if (address == 0 && !answers(encode_set({"<RS>"}, *mode), *mode)) return std::nullopt;
     return mode;
 }
 

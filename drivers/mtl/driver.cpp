@@ -8,6 +8,12 @@
 #include "drivers/picture/image.hpp"
 
 namespace panelgate::mtl {
+namespace {
+
+/// The check for a power cut rests on an assumption, and finds no byte that was damaged on its way.
+constexpr Duration longest_trust = std::chrono::minutes{10};
+
+}  // namespace
 
 void MtlDriver::set_up() {
     forget();
@@ -24,13 +30,14 @@ void MtlDriver::set_up() {
 void MtlDriver::forget() {
     // Which frame is in view is kept as a guess. If it is wrong, the next screen is built in view, once.
     const auto visible = known_.visible;
+    trusted_until_ = channel_.now() + longest_trust;
     known_ = {.visible = visible};
     shown_.reset();
     painting_.reset();
 }
 
 void MtlDriver::doubt() {
-    if (!known_.shows_image() || options_.mode == 0 || painting_) {
+    if (!known_.shows_image() || options_.mode == 0 || painting_ || channel_.now() >= trusted_until_) {
         forget();
         return;
     }

@@ -8,7 +8,8 @@ namespace panelgate::mtl {
 
 class MtlDriver : public Driver {
 public:
-    MtlDriver(const Options& options, Channel& channel) : options_(options), link_(options, channel) {}
+    MtlDriver(const Options& options, Channel& channel)
+        : options_(options), channel_(channel), link_(options, channel) {}
 
     void set_up() override;
     void forget() override;
@@ -41,7 +42,9 @@ private:
     void run_next_steps(Painting& painting);
 
     Options options_;
+    const Channel& channel_;
     Link link_;
+    Time trusted_until_{};  ///< The picture is then sent again, whatever the unit says.
     Knowledge known_;
     std::optional<Screen> shown_;
     std::optional<Painting> painting_;

@@ -15,7 +15,7 @@ void refuse_if_reserved(const std::string& name, std::string_view command) {
     static const std::map<std::string, std::string_view> reserved{
         {"mc rc ci cc cr", "the gateway calls the unit and closes each set itself"},
         {"oe od", "switch outputs by their own route, which sees them off again"},
-        {"ds dg df", "send pictures with `draw`"},
+        {"ds dg df dl", "send pictures with `draw`"},
         {"ue us", "use screen.png?source=device"},
         {"rb", "use `panelgate device reboot`"},
     };

@@ -35,7 +35,9 @@ std::string bus(const std::vector<std::string>& displays, const std::string& key
 }
 
 BusConfig loaded_bus(const std::string& text) {
-    return load(text).config.value_or(Config{}).buses.at(0);
+    const LoadResult loaded = load(text);
+    if (!loaded.config) throw std::invalid_argument(describe(loaded.findings.front(), text));
+    return loaded.config->buses.at(0);
 }
 
 TEST(Config, SerialSettingsDefaultToTheModelsOwn) {

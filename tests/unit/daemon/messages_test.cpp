@@ -175,9 +175,23 @@ TEST(StoredScreen, IsLeftAloneUntilSomethingIsAskedFor) {
     bench.start();
     bench.run_for(40s);
     EXPECT_EQ(bench.shown("d"), "SIGN");
-    bench.show("d", "ONE");
-    bench.show("d", "TWO");
+    bench.show("d", "FIRE");
     EXPECT_THROW(bench.post("d", "SIX"), Problem);
+    EXPECT_EQ(bench.clear("d", "default").status, ShowStatus::shown)
+        << "the budget's last write is kept for this";
+    EXPECT_EQ(bench.shown("d"), "");
+}
+
+TEST(RawCommands, AreUndoneByTheRepaint) {
+    PlantBench bench({"name: d, model: mtl646, mode: 4"});
+    bench.show("d", "kept");
+    bench.await(bench.switch_output("d", 1, "on"));
+    const Answer<std::string> answer;
+    bench.plant().display("d").send_raw({"<CP><FS>", 1s}, answer.reply());
+    EXPECT_EQ(bench.await(answer).value(), "K");
+    EXPECT_GE(bench.until_shown("d", "kept"), 900ms);
+    EXPECT_EQ(bench.sim().view("d").details["menu_locked"], "false");
+    EXPECT_TRUE(bench.outputs("d")[0]);
 }
 
 }  // namespace

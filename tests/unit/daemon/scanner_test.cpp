@@ -41,7 +41,8 @@ TEST(Scan, FindsAMixedBusAndChangesNothing) {
     for (int mode = 0; mode <= 4; ++mode)
         displays.push_back(fmt::format("name: m{0}, model: mtl646, address: {1}, mode: {0}", mode, mode + 1));
     ScanBench bench(displays);
-    bench.sim().host_writes(to_bytes("<MC1><OE1><RC>"), bench.loop.now());
+    // And left connected, as by a gateway that was killed.
+    bench.sim().host_writes(to_bytes("<MC1><OE1>"), bench.loop.now());
     bench.loop.advance(100ms);
 
     const std::string text = bus::configuration_for(bench.scan(true), {.text = "/dev/ttyS0"}, false);
@@ -52,7 +53,7 @@ TEST(Scan, FindsAMixedBusAndChangesNothing) {
     EXPECT_THAT(text, HasSubstr("{name: brig-200, model: brig-i001, address: 200}"));
     const LoadResult loaded = load_config_text(text, process_context());
     EXPECT_TRUE(loaded.findings.empty());
-    EXPECT_EQ(loaded.config.value_or(Config{}).buses.at(0).displays.size(), 7);
+    EXPECT_EQ(loaded.config ? loaded.config->buses.at(0).displays.size() : 0, 7);
     EXPECT_TRUE(bench.sim().view("m0").outputs[0]);
     for (sim::View& view : bench.sim().views()) {
         EXPECT_EQ(view.eeprom_writes, 0);

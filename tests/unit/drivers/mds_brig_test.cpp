@@ -142,6 +142,9 @@ TEST(Brig, NoTextPutsAnotherFamilysOpeningOnTheWire) {
         bench.show(text);
         EXPECT_EQ(bench.shown("d"), text);
         EXPECT_EQ(find_opening(bench.written), std::nullopt) << text;
+        bench.transcript();
+        bench.driver().send_raw("03 0006 0003");
+        EXPECT_EQ(find_opening(to_bytes(bench.transcript())), std::nullopt) << text;
     }
 }
 
@@ -154,9 +157,10 @@ TEST(Brig, SetsUpItsEepromOnceAndOnlyWhereItDiffers) {
     EXPECT_EQ(bench.driver().send_raw("03 0037 0002"), "00FA 001E");
     EXPECT_EQ(bench.driver().send_raw("04 003D 0004"), "28C1 0064 000A 0001");
     bench.set_up();
-    bench.show("12.5\nscrolls by itself\nand so does this, at its own pace");
+    bench.show("12.5\nscrolls by itself\nSTOP");
     EXPECT_EQ(bench.sim().view("d").eeprom_writes, writes);
     EXPECT_EQ(bench.sim().view("d").lines[0], "12.5");
+    EXPECT_EQ(bench.screen("\n\n1234567").rows[2], Row(6, {U'#'})) << "it would stop on 123456";
     EXPECT_EQ(bench.faults(), "");
 }
 

@@ -203,6 +203,12 @@ TEST(Mtl, AnImageThatIsThereIsNotSentAgain) {
     bench.driver().forget();
     bench.show(with_value("333"));
     EXPECT_EQ(bench.sim().view("d0").pixels, pixels);
+
+    bench.transcript();
+    bench.loop.advance(10min);
+    bench.driver().doubt();
+    bench.show(with_value("333"));
+    EXPECT_THAT(bench.transcript(), HasSubstr("<DS>"));
 }
 
 TEST(Mtl, ATrendScrollsInOnlyItsNewValues) {
