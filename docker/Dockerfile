@@ -3,8 +3,9 @@ ARG BASE=debian:bookworm-slim
 
 FROM ${BASE} AS build
 WORKDIR /src
-# Set by scripts/image when it mounts a compiler cache there.
+# Set by scripts/image when it mounts a compiler cache, whose keys include the locale.
 ARG CCACHE_DIR
+ARG LANG
 COPY scripts/packages scripts/
 RUN scripts/packages build package ${CCACHE_DIR:+ccache}
 COPY . .

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 namespace panelgate::mtl {
 namespace {
 
@@ -252,6 +254,10 @@ Expectation Link::reply_in(int mode, Duration extra_time) const {
 
 void Link::await_acceptance(Duration extra_time) {
     const Reply reply = decode_reply(channel_.receive(reply_in(options_.mode, extra_time)));
+    if (reply.status != 'K' && reply.status != 'P' && !party_.unproven.empty()) {
+        // A unit that missed its release complains of the next call. Its key is not this unit's.
+        throw DeviceError(Kind::garbled, "a unit that was not called has answered: is `mode` right?");
+    }
     keep_key(reply);
     has_answered_ = true;
     party_.unproven.clear();
@@ -288,11 +294,13 @@ void Link::recover() {
     const bool was_connected = std::exchange(connected_, false);
     const Doubt doubt{this, std::exchange(unsettled_outputs_, 0)};
     party_.holder = nullptr;
+    const auto is_about_this = [this](const auto& entry) { return entry.second.about == this; };
+    Link* const owner = std::ranges::all_of(party_.unproven, is_about_this) ? this : nullptr;
     for (const auto& [mode, unproven] : std::exchange(party_.unproven, {})) add_doubt(mode, unproven);
     if (was_connected) add_doubt(options_.mode, doubt);
     // Even a unit that said nothing may have heard its call.
     send(releasing(options_.mode, doubt.outputs), options_.mode);
-    if (soak_up_replies(options_.mode, {}, this)) add_doubt(options_.mode, doubt);
+    if (soak_up_replies(options_.mode, {}, owner)) add_doubt(options_.mode, {owner, doubt.outputs});
 }
 
 }  // namespace panelgate::mtl

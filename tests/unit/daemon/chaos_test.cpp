@@ -25,7 +25,11 @@ public:
     Chaos(const std::vector<int>& modes, bool has_check_bytes, unsigned seed)
         : bench_(displays(modes)), has_check_bytes_(has_check_bytes), panels_(modes.size()), random_(seed) {
         bench_.on_report = [this](const bus::Report& report) { check_report(report); };
-        bench_.after_each_transaction = [this] { check_outputs(); };
+        bench_.after_each_transaction = [this] {
+            check_outputs();
+            // An adapter echoes a frame or does not; it never starts in the middle of one.
+            bench_.sim().set_echo(bench_.loop.now() < echo_until_);
+        };
     }
 
     void run(long steps) {
@@ -62,7 +66,13 @@ private:
 
     int below(std::size_t limit) { return static_cast<int>(random_() % limit); }
     static std::string name(std::size_t display) { return fmt::format("d{}", display); }
-    std::string where() const { return fmt::format("step {}", step_); }
+    std::string where() const { return fmt::format("step {}, after:\n{}", step_, fmt::join(history_, "\n")); }
+
+    void note(Time time, const std::string& what) {
+        if (history_.size() == 40) history_.pop_front();
+        history_.push_back(fmt::format("{} ms: {}", time.time_since_epoch() / 1ms, what));
+    }
+    void note(const std::string& what) { note(bench_.loop.now(), what); }
 
     void run_for(Duration time) {
         try {
@@ -71,6 +81,7 @@ private:
             bench_.crash();
             bench_.loop.advance(300ms + 1ms * below(1000));
             check_outputs();
+            note("restart");
             bench_.start();
         }
     }
@@ -121,9 +132,11 @@ private:
         const int key = 1 + below(6);
         bench_.sim().press_key(name(display), key);
         pressed_[display].push_back(key);
+        note(fmt::format("key {} on {}", key, name(display)));
     }
 
     void inject(LineFault fault) {
+        note(sim::line_fault_names().at(static_cast<std::size_t>(fault)));
         const bool garbles = fault == LineFault::garble_request || fault == LineFault::garble_reply;
         if (has_check_bytes_ || !garbles) bench_.sim().inject(fault, 1, 210ms + 1ms * below(170));
     }
@@ -131,6 +144,7 @@ private:
     void upset(int display) {
         const Duration length = below(2) == 0 ? 1ms * below(50) : 1ms * below(4000);
         const int kind = below(5);
+        note(fmt::format("upset {} for {} ms, at {}", kind, length / 1ms, name(display)));
         if (kind <= 1 && display % 2 == step_ / steps_between_calms % 2) {
             cut_.insert(display);
             bench_.sim().set_power(name(display), false);
@@ -139,14 +153,17 @@ private:
             bench_.plugged = false;
             bench_.at(length, [this] { bench_.plugged = true; });
         } else if (kind == 3) {
-            bench_.sim().set_echo(true);
-            bench_.at(length / 4, [this] { bench_.sim().set_echo(false); });
+            echo_until_ = bench_.loop.now() + length / 4;
         } else if (kind == 4) {
             bench_.crash_at = bench_.loop.now();
         }
     }
 
     void check_report(const bus::Report& report) {
+        if (const auto* entry = std::get_if<TraceEntry>(&report)) {
+            note(entry->time, (entry->direction == TraceEntry::Direction::sent ? ">> " : "<< ") +
+                                  to_escaped(entry->bytes));
+        }
         if (const auto* pressed = std::get_if<bus::KeyPressed>(&report)) check_key(*pressed);
         const auto* shown = std::get_if<bus::ScreenShown>(&report);
         // A power cut that is too short to miss a reply cannot be known of until the next whole repaint.
@@ -168,6 +185,7 @@ private:
     }
 
     void check_outputs() {
+        if (testing::Test::HasFailure()) return;
         for (std::size_t display = 0; display < panels_; ++display) {
             const std::vector<bool> states = bench_.outputs(name(display));
             for (const int number : {1, 2}) {
@@ -182,6 +200,7 @@ private:
             }
         }
         last_check_ = bench_.loop.now();
+        EXPECT_EQ(bench_.sim().collision_count(), 0) << bench_.faults() << where();
     }
 
     void calm_down() {
@@ -198,7 +217,6 @@ private:
                 << name(place.first) << " stays on after " << where();
             output.may_hold = output.was_on;
         }
-        EXPECT_EQ(bench_.sim().collision_count(), 0) << where() << "\n" << bench_.faults();
         cut_.clear();
         pressed_.clear();
         bench_.events.clear();
@@ -213,6 +231,8 @@ private:
     long screens_checked_ = 0;
     long rises_ = 0;
     Time last_check_{};
+    Time echo_until_{};
+    std::deque<std::string> history_;
     std::set<std::size_t> cut_;
     std::map<std::pair<std::size_t, int>, Output> outputs_;
     std::map<std::size_t, std::deque<int>> pressed_;
