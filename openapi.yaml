@@ -1300,7 +1300,7 @@ components:
             | `unauthorized` | 401 | The token is missing or unknown |
             | `forbidden` | 403 | The caller's role is too low |
             | `foreign_origin` | 403 | A page from another site sent it; see `http.allowed_origins` |
-            | `foreign_host` | 403 | A loopback gateway with no tokens was called by another name; see `http.allowed_hosts` |
+            | `foreign_host` | 403 | A gateway with no tokens was called by another name; see `http.allowed_hosts` |
             | `raw_disabled` | 403 | `http.raw` is off |
             | `not_found` | 404 | There is no such route, action or file |
             | `unknown_display` | 404 | There is no such display |

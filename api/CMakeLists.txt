@@ -1,5 +1,5 @@
 panelgate_layer(panelgate_api)
-target_compile_definitions(panelgate_api PRIVATE PANELGATE_VERSION="${PROJECT_VERSION}" BOOST_BEAST_USE_STD_STRING_VIEW)
+target_compile_definitions(panelgate_api PRIVATE PANELGATE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(panelgate_api
   PUBLIC panelgate_config Threads::Threads
   PRIVATE Boost::url nlohmann_json::nlohmann_json OpenSSL::SSL PahoMqttCpp::paho-mqttpp3 PkgConfig::prometheus

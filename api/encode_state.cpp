@@ -123,8 +123,10 @@ std::string encode(const std::vector<TraceView>& trace) {
 std::string encode(const std::vector<DisplayView>& displays) {
     // One at a time: the tree for a thousand displays would take many times the memory of its text.
     std::string text = R"({"displays":[)";
-    for (const DisplayView& display : displays)
-        text += (&display == displays.data() ? "" : ",") + encode(display);
+    for (const DisplayView& display : displays) {
+        if (&display != displays.data()) text += ',';
+        text += encode(display);
+    }
     return text + "]}";
 }
 

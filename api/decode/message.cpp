@@ -140,6 +140,9 @@ Content read_content(Fields& fields) {
     content.align = static_cast<Align>(fields.choice("align", words::align).value_or(0));
     content.overflow = static_cast<Overflow>(fields.choice("overflow", words::overflow).value_or(0));
     const bool automatic = ascii_lower(trimmed(fields.text("size").value_or(""))) == "auto";
+    if (fields.has("size") && !automatic && !parse_number(trimmed(fields.text("size").value_or("")))) {
+        fields.refuse("size", "must be a font from 1 to 5, or auto");
+    }
     content.size = automatic ? Content::largest_size_that_fits : fields.integer("size", 1, 5).value_or(1);
     content.flash = fields.boolean("flash").value_or(false);
     content.flash_background =

@@ -69,10 +69,13 @@ private:
                              label_.charset);
         }
         std::string text = decode_text(payload_.body, label_.charset, payload_.fallback_charset, warnings_);
-        if (raw) return bare({Kind::text, std::move(text)});
         if (text.empty()) return {Kind::object};
+        if (raw) return bare({Kind::text, std::move(text)});
         // A form in UTF-16, or behind a byte-order mark, shows itself only now.
         if (label_.form && starts_with_known_field(text)) return object_of(parse_form(trimmed(text)), {});
+        if (label_.form && text.find(fmt::format("&{}=", vocabulary_.bare_field)) != std::string::npos) {
+            warnings_.add("the body is taken as it is, since its first key is not a known field");
+        }
         if (!trimmed(text).starts_with('{') && !label_.json) return bare({Kind::text, std::move(text)});
         Value json = parse_json(text);
         if (json.kind == Kind::object) return json;

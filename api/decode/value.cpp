@@ -86,7 +86,8 @@ private:
 
 std::string unescaped_token(std::string token) {
     for (std::size_t at = token.find('~'); at != std::string::npos; at = token.find('~', at + 1)) {
-        token.replace(at, 2, token.compare(at, 2, "~1") == 0 ? "/" : "~");
+        token[at] = token.compare(at, 2, "~1") == 0 ? '/' : '~';
+        token.erase(at + 1, 1);
     }
     return token;
 }

@@ -45,7 +45,9 @@ void Access::refuse_other_sites(const Request& request) const {
                                       quote(request.origin)));
         }
     }
-    if (request.host.empty() || !config_.tokens.empty() || !config_.listen.is_loopback()) return;
+    // Off loopback we cannot know our own names, unless they are listed.
+    const bool knows_its_names = config_.listen.is_loopback() || !config_.allowed_hosts.empty();
+    if (request.host.empty() || !config_.tokens.empty() || !knows_its_names) return;
     const auto host = parse_endpoint(request.host, 80);
     if (!host ||
         (!host->is_loopback() && std::ranges::count(config_.allowed_hosts, ascii_lower(host->host)) == 0)) {

@@ -4,6 +4,7 @@
 
 #include "api/decode/payload.hpp"
 #include "api/log.hpp"
+#include "api/mqtt/fingerprint.hpp"
 #include "drivers/text/strings.hpp"
 #include "drivers/text/unicode.hpp"
 
@@ -40,10 +41,13 @@ Binding::Binding(BindingConfig config, Gateway& gateway, EventLoop& loop)
 
 std::optional<std::string> Binding::heard(const Publication& publication,
                                           const std::string& fallback_charset) {
-    const std::size_t hash = std::hash<std::string>()(publication.payload);
-    const auto [last, is_first] = last_payloads_.emplace(publication.topic, hash);
-    // The broker repeats a retained value at each reconnect, which says nothing of its source being alive.
-    if (std::exchange(last->second, hash) == hash && !is_first && publication.retained) return std::nullopt;
+    // The broker repeats a retained value at each connect, which says nothing of its source being alive.
+    const std::string print = fingerprint(publication.payload);
+    const std::string key = stale_key(publication.topic);
+    const bool is_repeat =
+        std::exchange(last_payloads_[publication.topic], print) == print || gateway_.recall(key) == print;
+    if (is_repeat && publication.retained) return std::nullopt;
+    gateway_.remember(key, {});
 
     std::optional<std::string> complaint;
     for (const BoundValue& value : config_.values) {
@@ -82,12 +86,22 @@ std::optional<std::string> Binding::read(const BoundValue& value, const Publicat
 void Binding::watch_for_staleness() {
     Time next = never;
     for (const auto& [name, until] : fresh_until_) next = std::min(next, until);
-    staleness_.at(next, [this] {
-        std::erase_if(fresh_until_, [this](const auto& entry) { return entry.second <= loop_.now(); });
-        std::erase_if(readings_, [this](const auto& entry) { return !fresh_until_.contains(entry.first); });
-        watch_for_staleness();
-        refresh();
-    });
+    staleness_.at(next, [this] { expire(); });
+}
+
+void Binding::expire() {
+    std::erase_if(fresh_until_, [this](const auto& entry) { return entry.second <= loop_.now(); });
+    for (const BoundValue& value : config_.values) {
+        if (fresh_until_.contains(value.name) || readings_.erase(value.name) == 0) continue;
+        // So that a restart does not bring a dead sensor's retained value back.
+        gateway_.remember(stale_key(value.topic), last_payloads_[value.topic]);
+    }
+    watch_for_staleness();
+    refresh();
+}
+
+std::string Binding::stale_key(const std::string& topic) const {
+    return "stale " + config_.name + " " + topic;
 }
 
 bool Binding::should_show() const {

@@ -23,6 +23,8 @@ private:
     std::optional<std::string> read(const BoundValue& value, const Publication& publication,
                                     const std::string& fallback_charset);
     void watch_for_staleness();
+    void expire();
+    std::string stale_key(const std::string& topic) const;
     bool should_show() const;
     void withdraw_from(const std::string& display);
 
@@ -32,7 +34,7 @@ private:
     Timer staleness_;
     Readings readings_;
     std::map<std::string, Time> fresh_until_;
-    std::map<std::string, std::size_t> last_payloads_;  ///< Hashed, by topic.
+    std::map<std::string, std::string> last_payloads_;  ///< Their fingerprints, by topic.
     bool is_shown_ = false;
 };
 

@@ -16,8 +16,12 @@ constexpr Duration state_delay = Millis{10};
 constexpr Duration reassertion_delay = Millis{100};
 constexpr std::size_t most_twins = 1024;
 
-/// A sender chooses its response topic, and we publish there with our rights: never to a command topic.
+/// A sender chooses its response topic, and we publish there with our rights: never to a command topic, nor
+/// to one that speaks for a gateway.
 bool may_respond_on(const Topics& topics, const std::string& topic) {
+    for (const char* ending : {"/status", "/info", "/overflow", "/state", "/keys", "/answer", "/result"}) {
+        if (topic.starts_with(topics.prefix + "/") && topic.ends_with(ending)) return false;
+    }
     return !topic.empty() && topic.find_first_of("+#") == std::string::npos && !topic.starts_with('$') &&
            !topic.starts_with("spBv1.0/") && !topic.ends_with("/set") && !topic.starts_with(topics.own("")) &&
            is_utf8(topic) && std::ranges::none_of(decode_utf8(topic), is_control);

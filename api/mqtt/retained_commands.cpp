@@ -1,17 +1,9 @@
 #include "api/mqtt/retained_commands.hpp"
 
-#include <openssl/sha.h>
-
-#include "api/base64.hpp"
+#include "api/mqtt/fingerprint.hpp"
 
 namespace panelgate::mqtt_door {
 namespace {
-
-std::string fingerprint(const std::string& payload) {
-    std::array<std::uint8_t, SHA256_DIGEST_LENGTH> digest{};
-    SHA256(reinterpret_cast<const unsigned char*>(payload.data()), payload.size(), digest.data());
-    return encode_base64(ByteView(digest).first(12));
-}
 
 std::string live_key_of(const std::string& topic) {
     return "live " + topic;

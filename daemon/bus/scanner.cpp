@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "drivers/text/strings.hpp"
+
 namespace panelgate::bus {
 namespace {
 
@@ -85,9 +87,7 @@ std::string configuration_for(const std::vector<Found>& found, const PortConfig&
     // A unit that wants one stop bit does not mind two.
     const SerialSettings serial =
         std::ranges::max(found, {}, [](const Found& one) { return one.serial.stop_bits; }).serial;
-    std::string path = port.text;
-    for (std::size_t at = path.find('\''); at != std::string::npos; at = path.find('\'', at + 2))
-        path.insert(at, "'");
+    const std::string path = fmt::format("{}", fmt::join(split(port.text, '\''), "''"));
     std::string text = fmt::format("buses:\n  - name: bus1\n    port: '{}'\n    baud: {}\n    format: {}\n",
                                    path, serial.baud, serial.format());
     if (echo) text += "    echo: true\n";

@@ -45,14 +45,18 @@ std::size_t Link::write_some(int first, std::span<const std::uint16_t> values) {
     for (std::size_t count = std::min<std::size_t>(values.size(), most_written); count > 1; --count) {
         const Request many =
             request(Function::write_many, first, {values.begin(), values.begin() + std::ptrdiff_t(count)});
-        if (find_opening(codec_.encode(many))) continue;
-        exchange(many);
+        Bytes encoded = codec_.encode(many);
+        if (find_opening(encoded)) continue;
+        exchange(many, std::move(encoded));
         return count;
     }
     // Two characters and the CRC behind them can still spell an opening; the other function has another CRC.
-    Request one = request(Function::write_one, first, {values.front()});
-    if (find_opening(codec_.encode(one))) one.function = Function::write_many;
-    exchange(one);
+    const Request one = request(Function::write_one, first, {values.front()});
+    if (Bytes encoded = codec_.encode(one); !find_opening(encoded)) {
+        exchange(one, std::move(encoded));
+    } else {
+        exchange(request(Function::write_many, first, one.values));
+    }
     return 1;
 }
 
@@ -65,12 +69,12 @@ void Link::write_differences(int first, const Registers& present, const Register
     }
 }
 
-Registers Link::exchange(const Request& request) {
+Registers Link::exchange(const Request& request, Bytes encoded) {
     const int count = static_cast<int>(request.values.size());
     const bool wears_eeprom = !request.is_read() && request.first + count > reg::ram_size;
     if (wears_eeprom) spend_eeprom_write(request.first, count);
     const bool mirrored = request.function == Function::write_one;
-    const Frame frame{.bytes = codec_.encode(request),
+    const Frame frame{.bytes = std::move(encoded),
                       .family = family,
                       .meaning = fmt::format("BRIG {}: {} {} from register {}", address_,
                                              request.is_read() ? "read" : "write", count, request.first),

@@ -25,7 +25,7 @@ public:
     /// Writes those of `wanted` that differ from `present`, and no others: each write wears an EEPROM cell.
     void write_differences(int first, const Registers& present, const Registers& wanted);
 
-    Registers exchange(const Request& request);
+    Registers exchange(const Request& request) { return exchange(request, codec_.encode(request)); }
     Request request(Function function, int first, Registers values) const {
         return {address_, function, first, std::move(values)};
     }
@@ -43,6 +43,7 @@ private:
         int count = 0;
     };
 
+    Registers exchange(const Request& request, Bytes encoded);
     int most_written_today(int first, int count) const;
     void spend_eeprom_write(int first, int count);
 

@@ -79,7 +79,7 @@ void MdsUnit::on_byte(const HeardByte& byte) {
 }
 
 void MdsUnit::take_line(std::string_view line, bool from_host) {
-    const auto header = "@" + hex(id_);
+    const auto header = std::string("@").append(hex(id_));
     if (line.starts_with(header)) {
         // Two units that share an ID would otherwise acknowledge each other for ever.
         if (from_host) take_frame(line);

@@ -1,5 +1,5 @@
 import { Broker } from '../integration/support/broker.js';
-import { Child, until } from '../integration/support/process.js';
+import { Child, freePort, until } from '../integration/support/process.js';
 import { startNodeRed } from './node_red.js';
 import { brigs, httpSender, median, mqttSender, now, pause, quantile, report, requestRate, residentMb, scoped, startGateway, startWire, tool } from './rig.js';
 
@@ -9,7 +9,7 @@ const atOnce = `${path}?wait_ms=0`;
 
 async function timesToFirstByte(wire, send) {
   const times = [];
-  for (let value = 1000; value < 1300; value++) {
+  for (let value = 1000; value < 1200; value++) {
     const from = wire.log.length;
     const sent = send(String(value));
     await wire.shows(from, 'd1', value);
@@ -36,14 +36,32 @@ function measure(start) {
     const wire = await startWire(t, brigs(1));
     const broker = await Broker.start(t);
     const { port, pid } = await start(t, wire, broker);
-    const post = await httpSender(t, port);
     const publish = await mqttSender(t, broker.port);
     const lag = await lagOfLastValue(wire, (value) => publish(topic, value));
     const mqtt = await timesToFirstByte(wire, (value) => publish(topic, value));
+    const post = await httpSender(t, port);
     const http = await timesToFirstByte(wire, (value) => post(path, value));
     const memory = residentMb(pid);
     const rate = await requestRate(t, port, [atOnce], 10);
     return { lag, mqtt, http, memory, rate, memoryAfter: residentMb(pid) };
+  });
+}
+
+/** The least that the machine allows: socat copying a socket to the pty, with nothing in between. */
+function relayFloor() {
+  return scoped(async (t) => {
+    const wire = await startWire(t, brigs(1));
+    const port = await freePort();
+    await new Child(t, 'socat', ['-d', '-d', `TCP-LISTEN:${port},bind=127.0.0.1,nodelay`, `${wire.port},raw`]).prints(/listening/);
+    const post = await httpSender(t, port);
+    const times = [];
+    for (let round = 0; round < 60; round++) {
+      const from = wire.log.length;
+      const sent = post('/', '');
+      times.push((await wire.next(from, ({ what }) => what === 'heard')).time - sent);
+      await pause(100);
+    }
+    return median(times);
   });
 }
 
@@ -53,7 +71,10 @@ export async function besidePeers() {
     await until(async () => (await gateway.get('/readyz')).status === 200);
     return gateway;
   });
-  const theirs = await measure((t, wire, broker) => startNodeRed(t, { serialPort: wire.port, brokerPort: broker.port, path, topic }));
+  const theirs = await measure(async (t, wire, broker) => {
+    await wire.command('forgive');
+    return startNodeRed(t, { serialPort: wire.port, brokerPort: broker.port, path, topic });
+  });
   const beast = await scoped(async (t) => {
     const [, port] = await new Child(t, tool('bare_beast'), []).prints(/port (\d+)/, 'stdout');
     return requestRate(t, port, [atOnce], 10);
@@ -65,6 +86,7 @@ export async function besidePeers() {
     compare(`${door} to first byte, median ms`, (figures) => median(figures[door]));
     compare(`${door} to first byte, 95th percentile ms`, (figures) => quantile(figures[door], 0.95));
   }
+  report('a bare relay to first byte, median ms', { socat: await relayFloor() });
   compare('requests a second', ({ rate }) => rate);
   report('requests a second', { 'bare Beast': beast, 'panelgate to it': ours.rate / beast });
   compare('resident MB', ({ memory }) => memory);

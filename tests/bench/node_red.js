@@ -4,12 +4,11 @@ import { fileURLToPath } from 'node:url';
 
 import { Child, freePort, scratchFolder } from '../integration/support/process.js';
 
-/** What a Node-RED user would write: the value as three registers of unit 1, with function 16. */
+/** What a Node-RED user would write: the value as two registers of unit 1, with function 16. */
 const encodeValue = `
-  const text = String(msg.payload).padEnd(6).slice(0, 6);
-  const frame = [1, 16, 0, 6, 0, 4, 8];
-  for (const at of [0, 2, 4]) frame.push(text.charCodeAt(at + 1), text.charCodeAt(at));
-  frame.push(13, 13);
+  const text = String(msg.payload).padEnd(4).slice(0, 4);
+  const frame = [1, 16, 0, 6, 0, 2, 4];
+  for (const at of [0, 2]) frame.push(text.charCodeAt(at + 1), text.charCodeAt(at));
   let crc = 0xffff;
   for (const byte of frame) {
     crc ^= byte;

@@ -1,7 +1,7 @@
 // The simulator with a stopwatch: serves the first bus of a configuration on a pty, and prints what happens
 // with the time on CLOCK_MONOTONIC, which Node.js's hrtime reads too.
 //   NS port PATH | NS heard FIRST_BYTE SIZE | NS shows NAME ROWS | NS done BUSY_NS FAULTS
-// On standard input: key NAME N | off NAME | look
+// On standard input: key NAME N | off NAME | look | forgive
 
 #include <fmt/format.h>
 #include <poll.h>
@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include <iostream>
+#include <thread>
 
 #include "config/load.hpp"
 #include "daemon/simulation.hpp"
@@ -59,7 +60,10 @@ private:
         const sim::HostInput input = pty_->read();
         const Time time = now();
         if (!input.bytes.empty()) {
-            bus_.host_writes(input.bytes, time);
+            // A flow that leaves out Modbus's silence gets it put in, instead of having every other frame
+            // ignored.
+            if (forgives_) std::this_thread::sleep_until(last_reply_ + config_.wire.serial.time_for(3.6));
+            bus_.host_writes(input.bytes, now());
             say(time, fmt::format("heard {} {}", input.bytes.front(), input.bytes.size()));
             may_have_changed_ = true;
         }
@@ -67,6 +71,7 @@ private:
         const Bytes reply = bus_.take_for_host();
         if (reply.empty()) return;
         pty_->write(reply);
+        last_reply_ = time;
         // A unit has acted by the time that it begins to answer.
         if (std::exchange(may_have_changed_, false)) report_screens(time);
     }
@@ -88,6 +93,7 @@ private:
         const std::vector<std::string> words = split(trimmed(line), ' ');
         bus_.advance_to(now());
         if (words[0] == "key") bus_.press_key(words.at(1), std::stoi(words.at(2)));
+        if (words[0] == "forgive") forgives_ = true;
         if (words[0] == "off") bus_.set_power(words.at(1), false);
         say(now(), fmt::format("done {} {}", bus_.busy_time().count(), bus_.fault_count()));
         return true;
@@ -98,6 +104,8 @@ private:
     sim::Bus bus_;
     std::map<std::string, std::string> shown_;
     bool may_have_changed_ = false;
+    bool forgives_ = false;
+    Time last_reply_{};
 };
 
 }  // namespace

@@ -50,7 +50,7 @@ export async function startWire(t, displays) {
     unread = lines.pop();
     for (const [time, what, ...words] of lines.map((line) => line.split(' '))) log.push({ time: time / 1e6, what, words });
   });
-  const next = (from, test) => until(() => log.slice(from).find(test), `${test} on the wire`, 60_000);
+  const next = (from, test) => until(() => log.slice(from).find(test), `${test} on the wire`, 30_000);
   const command = (line) => {
     child.process.stdin.write(`${line}\n`);
     return next(log.length, ({ what }) => what === 'done');

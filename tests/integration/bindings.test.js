@@ -119,6 +119,21 @@ test('a restart does not bring back an old number', async (t) => {
   assert.deepEqual((await gateway.get('/v1/displays/office/messages')).json.messages, []);
 });
 
+test('a retained value that has gone stale stays so across a restart', async (t) => {
+  const flow = { name: 'flow', display: 'bay1', values: { flow: 'plant/flow' }, text: 'Flow {flow}', stale_s: 600 };
+  const { config, gateway, remote } = await start(t, [{ ...tank, stale_s: 2 }], { state_dir: scratchFolder(t) });
+  await remote.client.publish('plant/level', '50', retain);
+  await shows(gateway, 'office', 'Tank 4  50.0 %');
+  await shows(gateway, 'office', 'Tank 4 ----- %');
+  gateway.write({ ...config, bindings: [{ ...tank, stale_s: 600 }, flow] });
+  await gateway.restart();
+  await until(async () => (await gateway.get('/readyz')).status === 200);
+  // A live value comes behind whatever was retained.
+  await remote.client.publish('plant/flow', '3');
+  await shows(gateway, 'bay1', 'Flow 3');
+  await shows(gateway, 'office', 'Tank 4 ----- %');
+});
+
 test('a reload keeps, changes, adds and removes bindings', async (t) => {
   const { config, gateway, remote, feed } = await start(t, [tank]);
   await feed('level', '50', 'Tank 4  50.0 %');
