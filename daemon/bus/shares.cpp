@@ -5,7 +5,7 @@
 namespace panelgate::bus {
 namespace {
 
-constexpr Duration probe_round = Millis{8800};
+constexpr Duration probe_round = Millis{9300};
 /// One slow chore, such as a picture, must not buy the screens seconds without a key poll.
 constexpr Duration most_chore_debt = Millis{500};
 

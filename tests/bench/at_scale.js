@@ -1,6 +1,5 @@
 import { Broker } from '../integration/support/broker.js';
 import { until } from '../integration/support/process.js';
-import { Simulator } from '../integration/support/simulator.js';
 import { brigs, cpuSeconds, median, mqttSender, now, pause, report, requestRate, residentMb, scoped, startGateway, startWire } from './rig.js';
 
 const pathsOf = (buses) => buses.flatMap(({ displays }) => displays.map(({ name }) => `/v1/displays/${name}/text?wait_ms=0`));
@@ -10,7 +9,7 @@ async function startBuses(t, busCount, displayCount) {
   const buses = [];
   for (let at = 0; at < busCount; at++) {
     const displays = brigs(Math.floor((displayCount + at) / busCount), `b${at}d`);
-    buses.push({ name: `b${at}`, displays, port: (await Simulator.start(t, { displays })).port });
+    buses.push({ name: `b${at}`, displays, port: (await startWire(t, displays)).port });
   }
   return buses;
 }
@@ -20,10 +19,22 @@ export async function manyDisplays() {
     await scoped(async (t) => {
       const buses = await startBuses(t, 64, count);
       const gateway = await startGateway(t, buses);
+      const flooded = await requestRate(t, gateway.port, pathsOf(buses), 10);
+      // Behind an alarm a request costs what it always does, and 64 simulated wires do not compete for the cores.
+      for (const path of pathsOf(buses)) await gateway.post(path, { id: 'alarm', text: 'GAS', priority: 90 });
+      await pause(2000);
+      const atRest = cpuSeconds(gateway.pid);
+      await pause(10_000);
       const before = cpuSeconds(gateway.pid);
-      const rate = await requestRate(t, gateway.port, pathsOf(buses), 20);
-      const cost = (cpuSeconds(gateway.pid) - before) / (rate * 20);
-      report(`${count} displays on 64 buses, all flooded`, { 'requests a second': rate, 'CPU µs a request': cost * 1e6, 'resident MB': residentMb(gateway.pid) });
+      const polling = before - atRest;
+      const hidden = await requestRate(t, gateway.port, pathsOf(buses), 10);
+      report(`${count} displays on 64 buses`, {
+        'requests a second with every wire flooded': flooded,
+        'behind an alarm': hidden,
+        '% of a core for polls alone': 10 * polling,
+        'CPU µs a request beyond that': (1e6 * (cpuSeconds(gateway.pid) - before - polling)) / (hidden * 10),
+        'resident MB': residentMb(gateway.pid),
+      });
     });
   }
 }
