@@ -19,7 +19,7 @@ void ignore(const Outcome<ShowResult>& /*outcome*/) {}
 std::string extract(const BoundValue& value, const Publication& publication,
                     const std::string& fallback_charset) {
     Warnings unheeded;
-    const std::string text(trimmed(decode_text(publication.payload, {}, fallback_charset, unheeded)));
+    std::string text(trimmed(decode_text(publication.payload, {}, fallback_charset, unheeded)));
     if (text.empty()) throw Problem(400, "malformed", "the payload is empty");
     if (!value.pointer && !text.starts_with('"') && !text.starts_with('{') && text != "null") return text;
     const Value json = parse_json(text);

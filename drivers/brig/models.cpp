@@ -23,6 +23,7 @@ std::string row_key(int row, std::string_view name) {
 std::vector<Setting> settings() {
     std::vector<Setting> list{
         poll_setting(2000),
+        {.name = "min_refresh_ms", .fallback = 0, .max = 60'000},
         {.name = "screen", .type = Type::text, .fallback = "ram", .choices = {"ram", "stored"}},
         {.name = "separator", .min = 1, .max = 31},
         // 100,000 cycles spread over the unit's ten years.
@@ -84,6 +85,7 @@ public:
     Capabilities capabilities(const Unit& unit, const SerialSettings& /*serial*/) const override {
         Capabilities result = capabilities_for(options_for(unit));
         result.poll_interval = Millis{unit.get<int>("poll_ms")};
+        result.min_refresh = Millis{unit.get<int>("min_refresh_ms")};
         return result;
     }
 

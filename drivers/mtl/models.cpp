@@ -17,6 +17,7 @@ std::vector<Setting> settings() {
     return {
         {.name = "mode", .fallback = 1, .max = 4},
         poll_setting(100),
+        {.name = "min_refresh_ms", .fallback = 0, .max = 60'000},
         {.name = "max_set_bytes", .fallback = 128, .min = 64, .max = 1024},
         {.name = "graphics", .type = Type::boolean, .fallback = true},
         {.name = "image_polarity",
@@ -60,7 +61,8 @@ public:
                 .images = images,
                 .uploads_screen = acknowledges && images,
                 .takes_raw = true,
-                .poll_interval = Millis{unit.get<int>("poll_ms")}};
+                .poll_interval = Millis{unit.get<int>("poll_ms")},
+                .min_refresh = Millis{unit.get<int>("min_refresh_ms")}};
     }
 
     std::string why_alone(const Unit& unit) const override {

@@ -130,7 +130,7 @@ test('the curl lines that demo prints work when pasted', async (t) => {
     const { stdout } = await run(t, 'sh', ['-c', line], { env: { no_proxy: '*' } });
     replies.push(JSON.parse(stdout));
     // A busy machine may miss the default deadline of an output.
-    assert.doesNotMatch(stdout, /"code":"(?!unconfirmed)/, line);
+    assert.doesNotMatch(stdout, /"code":"(?!unconfirmed|not_sent)/, line);
   }
   assert.equal(joined(replies[0].lines), 'Hello, bay 1');
   assert.ok(replies.at(-1).keys);

@@ -150,8 +150,9 @@ test('an output is confirmed, pulses once for a repeated request, and is refused
 test('an output that is not confirmed by its deadline fails, and is not left on', async (t) => {
   const gateway = await Gateway.start(t, simulated(bay1));
   await gateway.link('bay1', 'online');
-  // Less than the command's own time on the wire.
-  assertProblem(await gateway.post('/v1/displays/bay1/outputs/1?deadline_ms=1', 'on'), 504, 'unconfirmed');
+  // Less than the command's own time on the wire. Whether it was sent depends on what the bus was doing.
+  const { status, json } = await gateway.post('/v1/displays/bay1/outputs/1?deadline_ms=1', 'on');
+  assert.match(`${status} ${json.code}`, /^504 (unconfirmed|not_sent)$/);
   await gateway.show('bay1', 'Later');
   assert.deepEqual((await gateway.simulated('bay1')).outputs, [false, false]);
 });

@@ -90,7 +90,7 @@ struct Client {
             client.received += bytes;
             client.loop.post([done] { done(true); });
         }
-        void stop_sending() override {}
+        void stop_sending(std::function<void()> done) override { client.loop.post(done); }
         void close() override { client.closed = true; }
 
         Client& client;

@@ -79,11 +79,20 @@ TEST_F(Outputs, ACommandThatMissesItsDeadlineIsNeverCarriedOut) {
 
 TEST_F(Outputs, OneThatMayHaveReachedTheUnitIsDrivenOff) {
     bench.sim().inject(LineFault::drop_reply);
-    EXPECT_EQ(command(1, R"({"on": true, "deadline_ms": 100})"), 504);
+    const auto answer = bench.await(bench.switch_output("d", 1, R"({"on": true, "deadline_ms": 100})"));
+    EXPECT_EQ(std::get<Problem>(answer.get()).code(), "unconfirmed");
     EXPECT_EQ(rises, 1);
     EXPECT_EQ(bench.view("d").outputs[0].on, std::nullopt);
     EXPECT_LE(bench.run_until([&] { return bench.view("d").outputs[0].on == false; }), 1s);
     EXPECT_FALSE(bench.outputs("d")[0]);
+}
+
+TEST_F(Outputs, OneThatNeverLeftSaysSo) {
+    bench.switch_output("d", 2, "on");
+    const auto answer = bench.await(bench.switch_output("d", 1, R"({"on": true, "deadline_ms": 5})"));
+    EXPECT_EQ(std::get<Problem>(answer.get()).code(), "not_sent");
+    bench.run_for(1s);
+    EXPECT_EQ(rises, 0);
 }
 
 TEST_F(Outputs, ALostReplyIsRetriedWithinTheDeadline) {

@@ -19,16 +19,16 @@ struct ScanBench : Wiring {
     std::vector<bus::Found> scan(bool whole) {
         const Time start = loop.now();
         bool has_found = false;
-        const auto found = bus::run_scan({.models = all_models(),
-                                          .wire = {.timeout = 50ms},
-                                          .open_line =
-                                              [&](const SerialSettings& serial) {
-                                                  sim().set_host_baud(serial.baud);
-                                                  return open();
-                                              },
-                                          .progress = [&](const auto&...) { return whole || !has_found; },
-                                          .found = [&](const bus::Found&) { has_found = true; }},
-                                         loop);
+        auto found = bus::run_scan({.models = all_models(),
+                                    .wire = {.timeout = 50ms},
+                                    .open_line =
+                                        [&](const SerialSettings& serial) {
+                                            sim().set_host_baud(serial.baud);
+                                            return open();
+                                        },
+                                    .progress = [&](const auto&...) { return whole || !has_found; },
+                                    .found = [&](const bus::Found&) { has_found = true; }},
+                                   loop);
         took = loop.now() - start;
         return found;
     }

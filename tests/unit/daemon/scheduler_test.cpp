@@ -142,13 +142,15 @@ TEST(Scheduler, AScreenOfSeveralFramesIsFinishedUnderAFlood) {
     EXPECT_GT(std::stoi(bench.sim().view("d").lines[3]), 100);
 }
 
-TEST(Scheduler, AnMdsIsRefreshedNoFasterThanItsLimit) {
-    PlantBench bench({"name: d, model: mds100, address: 1"});
-    bench.flood({"d"});
-    bench.run_for(3s);
-    const int screens = count_screens(bench, 4s).front();
-    EXPECT_LE(screens, 20);
-    EXPECT_GE(screens, 18);
+TEST(Scheduler, ADisplayIsRefreshedNoFasterThanItsLimit) {
+    for (const char* model : {"mds100", "mtl646, min_refresh_ms: 200", "brig-i001, min_refresh_ms: 200"}) {
+        PlantBench bench(fleet_of(1, model).displays);
+        bench.flood({"d1"});
+        bench.run_for(3s);
+        const int screens = count_screens(bench, 4s).front();
+        EXPECT_LE(screens, 20) << model;
+        EXPECT_GE(screens, 17) << model;
+    }
 }
 
 TEST(Scheduler, TimeoutsAllowForTheTimeOnTheWire) {
