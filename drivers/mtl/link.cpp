@@ -220,7 +220,9 @@ void Link::notice_reopening() {
 
 void Link::sweep() {
     // Lower modes first: they act on each command at once, and would answer into the middle of a longer set.
-    for (const auto& [mode, doubt] : std::exchange(party_.doubts, {})) {
+    // A doubt is given up only once its release has gone out, since sending can fail.
+    for (; !party_.doubts.empty(); party_.doubts.erase(party_.doubts.begin())) {
+        const auto [mode, doubt] = *party_.doubts.begin();
         party_.unproven[mode] = doubt;
         for (int attempt = 0; attempt < most_releases; ++attempt) {
             send(releasing(mode, doubt.outputs), mode);
@@ -292,15 +294,17 @@ void Link::recover() {
         return;
     }
     const bool was_connected = std::exchange(connected_, false);
-    const Doubt doubt{this, std::exchange(unsettled_outputs_, 0)};
+    const unsigned outputs = std::exchange(unsettled_outputs_, 0);
     party_.holder = nullptr;
     const auto is_about_this = [this](const auto& entry) { return entry.second.about == this; };
     Link* const owner = std::ranges::all_of(party_.unproven, is_about_this) ? this : nullptr;
     for (const auto& [mode, unproven] : std::exchange(party_.unproven, {})) add_doubt(mode, unproven);
-    if (was_connected) add_doubt(options_.mode, doubt);
+    const auto earlier_doubts = party_.doubts;
+    add_doubt(options_.mode, {owner, outputs});
     // Even a unit that said nothing may have heard its call.
-    send(releasing(options_.mode, doubt.outputs), options_.mode);
-    if (soak_up_replies(options_.mode, {}, owner)) add_doubt(options_.mode, {owner, doubt.outputs});
+    send(releasing(options_.mode, outputs), options_.mode);
+    // Only a unit that has been silent throughout, as a dead one is, needs no second release.
+    if (!soak_up_replies(options_.mode, {}, owner) && !was_connected) party_.doubts = earlier_doubts;
 }
 
 }  // namespace panelgate::mtl

@@ -42,6 +42,10 @@ public:
         }
         EXPECT_GT(screens_checked_, steps / 50);
         EXPECT_GT(rises_, steps / 200);
+        EXPECT_LE(keys_misplaced_, keys_reported_ / 2000);
+        fmt::print(
+            "{} screens and {} rises of an output checked; {} of {} keys heard from the wrong display\n",
+            screens_checked_, rises_, keys_misplaced_, keys_reported_);
     }
 
 private:
@@ -177,11 +181,23 @@ private:
     }
 
     void check_key(const bus::KeyPressed& key) {
-        if (!has_check_bytes_) return;
-        std::deque<int>& pressed = pressed_[key.display];
-        const auto found = std::ranges::find(pressed, key.key);
-        ASSERT_NE(found, pressed.end()) << "a key was reported twice, or for another display, at " << where();
-        pressed.erase(pressed.begin(), found + 1);
+        if (!has_check_bytes_ || take_press(key.display, key.key)) return;
+        // A reply has no address, so a unit left connected whose reply is also late is heard as its
+        // neighbour.
+        bool was_a_neighbours = false;
+        for (std::size_t other = 0; other < panels_; ++other)
+            was_a_neighbours = was_a_neighbours || take_press(other, key.key);
+        EXPECT_TRUE(was_a_neighbours) << "a key was reported twice at " << where();
+        ++keys_misplaced_;
+    }
+
+    bool take_press(std::size_t display, int key) {
+        std::deque<int>& pressed = pressed_[display];
+        const auto found = std::ranges::find(pressed, key);
+        if (found == pressed.end()) return false;
+        pressed.erase(found);
+        ++keys_reported_;
+        return true;
     }
 
     void check_outputs() {
@@ -200,7 +216,7 @@ private:
             }
         }
         last_check_ = bench_.loop.now();
-        EXPECT_EQ(bench_.sim().collision_count(), 0) << bench_.faults() << where();
+        EXPECT_EQ(bench_.sim().collision_count(), 0) << where();
     }
 
     void calm_down() {
@@ -230,6 +246,8 @@ private:
     long step_ = 0;
     long screens_checked_ = 0;
     long rises_ = 0;
+    long keys_reported_ = 0;
+    long keys_misplaced_ = 0;
     Time last_check_{};
     Time echo_until_{};
     std::deque<std::string> history_;
