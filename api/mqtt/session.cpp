@@ -6,6 +6,7 @@
 
 #include "api/log.hpp"
 #include "api/mqtt/paho_worker.hpp"
+#include "api/mqtt/relay.hpp"
 
 namespace panelgate::mqtt_door {
 namespace {
@@ -38,8 +39,9 @@ Session::~Session() = default;
 
 void Session::connect() {
     attempt_ = std::make_shared<int>();
-    const auto hand_over = [&loop = loop_, attempt = std::weak_ptr(attempt_)](EventLoop::Task task) {
-        loop.post([attempt, task = std::move(task)] {
+    const auto hand_over = [relay = std::make_shared<Relay>(loop_),
+                            attempt = std::weak_ptr(attempt_)](EventLoop::Task task) {
+        relay->hand_over([attempt, task = std::move(task)] {
             if (!attempt.expired()) task();
         });
     };

@@ -4,6 +4,7 @@
 
 #include "api/decode/decode.hpp"
 #include "api/http/connection.hpp"
+#include "api/mqtt/relay.hpp"
 #include "api/sparkplug/codec.hpp"
 #include "tests/support/plant_bench.hpp"
 
@@ -79,6 +80,19 @@ TEST(Limits, ADisplayKeepsOnlySoMuch) {
     display.set_backlight(command, [&](const auto&) { ++answered; });
     bench.loop.advance(5ms);
     EXPECT_EQ(answered, 1);
+}
+
+TEST(Limits, AFloodFromTheBrokerLetsOtherWorkInAndKeepsItsOrder) {
+    VirtualLoop loop;
+    const auto relay = std::make_shared<mqtt_door::Relay>(loop);
+    int handled = 0;
+    int handled_before_the_other = 0;
+    for (int number = 0; number < 1000; ++number)
+        relay->hand_over([&, number] { EXPECT_EQ(handled++, number); });
+    loop.post([&] { handled_before_the_other = handled; });
+    loop.advance(1ms);
+    EXPECT_EQ(handled, 1000);
+    EXPECT_EQ(handled_before_the_other, mqtt_door::Relay::tasks_in_a_turn);
 }
 
 /// One HTTP connection whose client is the test.

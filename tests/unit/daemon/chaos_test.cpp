@@ -140,6 +140,13 @@ private:
     }
 
     void inject(LineFault fault) {
+        // A unit in mode 0 or 1 that misses every release in a row answers into the next frame, and no host
+        // can know of it. So without check bytes, line faults come one at a time, with other traffic in
+        // between.
+        if (!has_check_bytes_) {
+            if (bench_.sim().bytes_from_host() < next_fault_after_) return;
+            next_fault_after_ = bench_.sim().bytes_from_host() + 200;
+        }
         note(sim::line_fault_names().at(static_cast<std::size_t>(fault)));
         const bool garbles = fault == LineFault::garble_request || fault == LineFault::garble_reply;
         if (has_check_bytes_ || !garbles) bench_.sim().inject(fault, 1, 210ms + 1ms * below(170));
@@ -250,6 +257,7 @@ private:
     long keys_misplaced_ = 0;
     Time last_check_{};
     Time echo_until_{};
+    std::uint64_t next_fault_after_ = 0;
     std::deque<std::string> history_;
     std::set<std::size_t> cut_;
     std::map<std::pair<std::size_t, int>, Output> outputs_;
