@@ -43,6 +43,9 @@ std::optional<Request> parse_request(const Bytes& pdu, const Link& link) {
 void BrigDriver::set_up() {
     forget();
     marker_at_ = 0;
+    // This is also the probe of a dead unit, whose timeout includes the time of the reply: so a short one
+    // first.
+    link_.read(reg::mode, 1);
     const Registers present = link_.read(reg::shared_step_time, reg::mode + 1 - reg::shared_step_time);
     const Registers wanted = settings_registers(options_, present);
     link_.write_differences(reg::shared_step_time, present, wanted);
