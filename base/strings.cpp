@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cctype>
 #include <charconv>
 #include <cmath>
 #include <numeric>
@@ -36,18 +35,20 @@ std::optional<Number> parse_whole(std::string_view text) {
     return value;
 }
 
+char lower_letter(char letter) {
+    return letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
+}
+
 }  // namespace
 
 std::string ascii_lower(std::string_view text) {
     std::string lower(text);
-    for (char& letter : lower) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+    for (char& letter : lower) letter = lower_letter(letter);
     return lower;
 }
 
 bool equal_ignoring_case(std::string_view one, std::string_view other) {
-    return std::ranges::equal(one, other, [](unsigned char left, unsigned char right) {
-        return std::tolower(left) == std::tolower(right);
-    });
+    return std::ranges::equal(one, other, {}, lower_letter, lower_letter);
 }
 
 std::string_view up_to_nul(std::string_view text) {
@@ -62,13 +63,11 @@ std::string_view trimmed(std::string_view text) {
 }
 
 std::vector<std::string> split(std::string_view text, char separator) {
-    std::vector<std::string> parts(1);
-    for (const char letter : text) {
-        if (letter == separator) {
-            parts.emplace_back();
-        } else {
-            parts.back() += letter;
-        }
+    std::vector<std::string> parts;
+    parts.reserve(std::ranges::count(text, separator) + 1);
+    for (std::size_t begin = 0, end = 0; end != std::string_view::npos; begin = end + 1) {
+        end = text.find(separator, begin);
+        parts.emplace_back(text.substr(begin, end - begin));
     }
     return parts;
 }

@@ -55,6 +55,10 @@ std::u32string decode_utf8(std::string_view text) {
 std::string encode_utf8(std::u32string_view codes) {
     std::string text;
     for (const char32_t code : codes) {
+        if (code < 0x80) {
+            text += static_cast<char>(code);
+            continue;
+        }
         std::array<utf8proc_uint8_t, 4> bytes{};
         const auto size = utf8proc_encode_char(static_cast<utf8proc_int32_t>(code), bytes.data());
         text.append(reinterpret_cast<const char*>(bytes.data()), static_cast<std::size_t>(size));

@@ -4,6 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include <algorithm>
 #include <utility>
 
 #include "base/problem.hpp"
@@ -91,21 +92,6 @@ private:
     std::size_t count_ = 0;
 };
 
-void append_json(std::string& text, const Value& value) {
-    const bool is_object = value.kind == Kind::object;
-    if (!is_object && value.kind != Kind::array) {
-        text += value.kind == Kind::text ? json_string(value.text) : value.is_scalar() ? value.text : "null";
-        return;
-    }
-    text += is_object ? '{' : '[';
-    for (const Value& child : value.children) {
-        if (&child != value.children.data()) text += ',';
-        if (is_object) (text += json_string(child.key)) += ':';
-        append_json(text, child);
-    }
-    text += is_object ? '}' : ']';
-}
-
 std::string unescaped_token(std::string token) {
     for (std::size_t at = token.find('~'); at != std::string::npos; at = token.find('~', at + 1)) {
         token[at] = token.compare(at, 2, "~1") == 0 ? '/' : '~';
@@ -162,8 +148,41 @@ std::string to_json_text(const Value& value) {
     return text;
 }
 
+void append_json(std::string& text, const Value& value) {
+    if (value.kind == Kind::text) return append_json_string(text, value.text);
+    const bool is_object = value.kind == Kind::object;
+    if (!is_object && value.kind != Kind::array) {
+        text += value.is_scalar() ? std::string_view(value.text) : "null";
+        return;
+    }
+    text += is_object ? '{' : '[';
+    for (const Value& child : value.children) {
+        if (&child != value.children.data()) text += ',';
+        if (is_object) {
+            append_json_string(text, child.key);
+            text += ':';
+        }
+        append_json(text, child);
+    }
+    text += is_object ? '}' : ']';
+}
+
 std::string json_string(std::string_view text) {
-    return Json(text).dump(-1, ' ', false, Json::error_handler_t::replace);
+    std::string json;
+    append_json_string(json, text);
+    return json;
+}
+
+void append_json_string(std::string& json, std::string_view text) {
+    // Setting the library's writer up costs more than most texts do.
+    const auto stands_for_itself = [](char byte) {
+        return byte >= ' ' && byte <= '~' && byte != '"' && byte != '\\';
+    };
+    if (std::ranges::all_of(text, stands_for_itself)) {
+        ((json += '"') += text) += '"';
+    } else {
+        json += Json(text).dump(-1, ' ', false, Json::error_handler_t::replace);
+    }
 }
 
 }  // namespace panelgate

@@ -44,8 +44,10 @@ struct Value {
 Value parse_json(std::string_view text, std::size_t most_values = 50'000);
 
 std::string to_json_text(const Value& value);
+void append_json(std::string& text, const Value& value);
 
-/// `text` as a JSON string.
+/// `text` as a JSON string. Bytes that are not UTF-8 become U+FFFD.
 std::string json_string(std::string_view text);
+void append_json_string(std::string& json, std::string_view text);
 
 }  // namespace panelgate

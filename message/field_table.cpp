@@ -71,10 +71,9 @@ std::vector<std::string> read_lines(Fields& fields, Name name) {
     if (fields.has("text") && fields.has("lines"))
         fields.refuse("lines", "cannot be given together with `text`");
     // Either may be a string or a list, but a `text` that looks like a list is still text.
-    const bool is_string = name == "text" && !fields.is_list(name);
+    if (name == "text" && !fields.is_list(name)) return split_lines(fields.text(name).value_or(""));
     std::vector<std::string> lines;
-    for (const std::string& given :
-         is_string ? std::vector{fields.text(name).value_or("")} : fields.texts(name)) {
+    for (const std::string& given : fields.texts(name)) {
         for (std::string& line : split_lines(given)) lines.push_back(std::move(line));
     }
     return lines;
@@ -219,7 +218,9 @@ std::string read_message_id(const Fields& fields) {
 }
 
 Value write_message(const Message& message) {
+    constexpr std::size_t usual_fields = 4;
     Value object{Value::Kind::object};
+    object.children.reserve(usual_fields);
     for (const MessageField& each : message_fields()) {
         if (auto value = each.write(message)) object.add(each.name, std::move(*value));
     }

@@ -14,8 +14,9 @@ namespace panelgate {
 using Kind = Value::Kind;
 
 const Value* find_field(const Value& object, std::string_view name) {
-    const auto found = std::ranges::find_if(
-        object.children, [&](const Value& field) { return equal_ignoring_case(field.key, name); });
+    const auto found = std::ranges::find_if(object.children, [&](const Value& field) {
+        return field.key.size() == name.size() && equal_ignoring_case(field.key, name);
+    });
     return found == object.children.end() ? nullptr : &*found;
 }
 

@@ -4,7 +4,7 @@ include(GoogleTest)
 file(GLOB_RECURSE unit_sources CONFIGURE_DEPENDS unit/*.cpp support/*.cpp)
 add_executable(unit_tests ${unit_sources})
 target_link_libraries(unit_tests PRIVATE panelgate_daemon GTest::gmock_main PNG::PNG nlohmann_json::nlohmann_json SQLite::SQLite3
-  yaml-cpp PahoMqttCpp::paho-mqttpp3)
+  Boost::url yaml-cpp PahoMqttCpp::paho-mqttpp3)
 target_compile_definitions(unit_tests PRIVATE PANELGATE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_precompile_headers(unit_tests PRIVATE <fmt/format.h> <gmock/gmock.h> <filesystem> <random>)
 gtest_discover_tests(unit_tests DISCOVERY_MODE PRE_TEST)

@@ -2,11 +2,14 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <boost/url/grammar/hexdig_chars.hpp>
 #include <boost/url/parse.hpp>
 #include <boost/url/parse_query.hpp>
-#include <cctype>
+#include <boost/url/rfc/unreserved_chars.hpp>
 
 #include "base/problem.hpp"
+#include "base/strings.hpp"
 
 namespace panelgate {
 namespace {
@@ -15,23 +18,31 @@ namespace urls = boost::urls;
 
 constexpr std::size_t most_fields = 1000;
 
+constexpr urls::grammar::lut_chars plain = urls::unreserved_chars + "/=&+:,";
+
 std::string with_strays_escaped(std::string_view text) {
+    if (std::ranges::all_of(text, plain)) return std::string(text);
     std::string result;
     result.reserve(text.size());
     const auto is_hex = [&](std::size_t at) {
-        return at < text.size() && std::isxdigit(static_cast<unsigned char>(text[at])) != 0;
+        return at < text.size() && urls::grammar::hexdig_chars(text[at]);
     };
     for (std::size_t at = 0; at < text.size(); ++at) {
-        const auto byte = static_cast<unsigned char>(text[at]);
-        const bool allowed = std::isalnum(byte) != 0 || (byte == '%' && is_hex(at + 1) && is_hex(at + 2)) ||
-                             std::string_view("/=&+-._~:,").find(text[at]) != std::string_view::npos;
-        if (allowed) {
+        if (plain(text[at]) || (text[at] == '%' && is_hex(at + 1) && is_hex(at + 2))) {
             result += text[at];
         } else {
-            result += fmt::format("%{:02X}", byte);
+            result += fmt::format("%{:02X}", static_cast<unsigned char>(text[at]));
         }
     }
     return result;
+}
+
+/// Some clients send the whole URL, as they would to a proxy.
+std::string_view path_in(std::string_view escaped) {
+    if (escaped.starts_with('/')) return escaped;
+    const auto url = urls::parse_absolute_uri(escaped);
+    if (!url) throw Problem(400, "malformed", "the request's target is not a path");
+    return {url->encoded_path().data(), url->encoded_path().size()};
 }
 
 }  // namespace
@@ -54,13 +65,13 @@ FormFields parse_form(std::string_view text) {
 
 Target parse_target(std::string_view text) {
     const std::size_t query_at = std::min(text.find('?'), text.size());
-    const std::string path = with_strays_escaped(text.substr(0, query_at));
-    // Some clients send the whole URL, as they would to a proxy.
-    const auto url = path.starts_with('/') ? urls::parse_origin_form(path) : urls::parse_absolute_uri(path);
-    if (!url) throw Problem(400, "malformed", "the request's target is not a path");
-    Target target{.query = parse_form(text.substr(std::min(query_at + 1, text.size())))};
-    for (std::string segment : url->segments()) {
-        if (!segment.empty()) target.segments.push_back(std::move(segment));
+    const std::string escaped = with_strays_escaped(text.substr(0, query_at));
+    std::string_view path = path_in(escaped);
+    if (path.starts_with("/./")) path.remove_prefix(2);
+    Target target{split(path, '/'), parse_form(text.substr(std::min(query_at + 1, text.size())))};
+    std::erase(target.segments, "");
+    for (std::string& segment : target.segments) {
+        if (segment.find('%') != std::string::npos) segment = urls::pct_string_view(segment).decode();
     }
     return target;
 }

@@ -10,6 +10,8 @@
 namespace panelgate {
 namespace {
 
+constexpr std::size_t usual_result_bytes = 256;
+
 /// The id is spliced in as it was written, since a number might not survive being parsed.
 std::string dump_with(const Json& json, const std::string& request_id) {
     std::string text = dump(json);
@@ -40,19 +42,28 @@ Json to_json(const Problem& problem, const std::string& display) {
     return json;
 }
 
-Json to_json(const ShowResult& result) {
-    Json json = Json::object();
-    json.get_ref<Json::object_t&>().reserve(8);
-    json["display"] = result.display;
-    json["id"] = or_null(result.id);
-    json["status"] = name_of(result.status, status_names);
-    json["lines"] = result.lines;
-    json["warnings"] = result.warnings.list();
-    if (result.pages) json["pages"] = *result.pages;
-    if (result.removed) json["removed"] = *result.removed;
-    if (result.acknowledged) json["acknowledged"] = *result.acknowledged;
-    if (result.percent) json["percent"] = *result.percent;
-    return json;
+void append_texts(std::string& json, const std::vector<std::string>& texts) {
+    json += '[';
+    for (const std::string& text : texts) {
+        if (&text != texts.data()) json += ',';
+        append_json_string(json, text);
+    }
+    json += ']';
+}
+
+/// Every message gets this reply, so it is written without a tree.
+void append_result(std::string& json, const ShowResult& result, const std::string& request_id) {
+    append_json_string(json += R"({"display":)", result.display);
+    (json += R"(,"id":)") += result.id ? json_string(*result.id) : "null";
+    append_json_string(json += R"(,"status":)", name_of(result.status, status_names));
+    append_texts(json += R"(,"lines":)", result.lines);
+    append_texts(json += R"(,"warnings":)", result.warnings.list());
+    if (result.pages) (json += R"(,"pages":)") += dump(*result.pages);
+    if (result.removed) (json += R"(,"removed":)") += std::to_string(*result.removed);
+    if (result.acknowledged) (json += R"(,"acknowledged":)") += std::to_string(*result.acknowledged);
+    if (result.percent) (json += R"(,"percent":)") += std::to_string(*result.percent);
+    if (!request_id.empty()) (json += R"(,"request_id":)") += request_id;
+    json += '}';
 }
 
 }  // namespace
@@ -62,7 +73,10 @@ std::string encode(const Problem& problem, const std::string& request_id, const 
 }
 
 std::string encode(const ShowResult& result, const std::string& request_id) {
-    return dump_with(to_json(result), request_id);
+    std::string json;
+    json.reserve(usual_result_bytes);
+    append_result(json, result, request_id);
+    return json;
 }
 
 std::string encode(const OutputResult& result, const std::string& request_id) {
@@ -83,9 +97,11 @@ std::string encode(const std::vector<MemberResult>& results, const std::string& 
     std::string text = R"({"results":[)";
     for (const MemberResult& member : results) {
         if (&member != results.data()) text += ',';
-        const auto* result = std::get_if<ShowResult>(&member.outcome);
-        text += dump(result != nullptr ? to_json(*result)
-                                       : to_json(std::get<Problem>(member.outcome), member.display));
+        if (const auto* result = std::get_if<ShowResult>(&member.outcome)) {
+            append_result(text, *result, {});
+        } else {
+            text += dump(to_json(std::get<Problem>(member.outcome), member.display));
+        }
     }
     text += ']';
     if (!gateway.empty()) text += R"(,"gateway":)" + json_string(gateway);
@@ -131,7 +147,9 @@ Duration cost_of_encoding(const std::vector<MemberResult>& results) {
 }
 
 std::string encode_texts(const std::vector<std::string>& texts) {
-    return dump(texts);
+    std::string json;
+    append_texts(json, texts);
+    return json;
 }
 
 std::string timestamp(WallTime time) {

@@ -129,8 +129,9 @@ std::optional<Request> RequestReader::next(Framing& framing, bool has_waited) {
     if (!state_->is_surely_whole(has_waited)) return std::nullopt;
     auto& message = parser->get();
     // Compressed bytes would pass for text in the fallback charset. Some clients put a charset here.
+    beast::http::token_list codings(message[Field::content_encoding]);
     for (const char* coding : {"gzip", "x-gzip", "deflate", "br", "zstd"}) {
-        if (beast::http::token_list(message[Field::content_encoding]).exists(coding))
+        if (codings.exists(coding))
             throw Problem(400, "malformed",
                           "compressed bodies are not read: send it without Content-Encoding");
     }

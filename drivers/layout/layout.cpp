@@ -84,6 +84,7 @@ std::optional<Duration> Layout::next_change(Duration elapsed) const {
 
 std::vector<std::string> Layout::lines(std::size_t page) const {
     std::vector<std::string> texts;
+    texts.reserve(pages.at(page).size());
     for (const Row& row : pages.at(page)) texts.push_back(row_text(row));
     return texts;
 }

@@ -247,6 +247,7 @@ void append_cell(Row& row, Cell cell, bool dots_share_cells) {
 
 std::string row_text(const Row& row) {
     std::u32string text;
+    text.reserve(row.size());
     for (const Cell& cell : row) {
         if ((cell.code & right_half) != 0) continue;
         text += cell.code == unbreakable_space ? U' ' : cell.code;
