@@ -6,10 +6,15 @@ namespace panelgate {
 
 Time DisplayScreen::present(const PostedPtr& posted, bool is_acknowledged, Time moving_since,
                             std::optional<int> backlight, bool from_group) {
+    // A message that goes behind another changes nothing here.
+    const Time now = context_.loop.now();
+    const Manner manner{is_acknowledged, moving_since, backlight};
+    if (std::exchange(manner_, manner) == manner && posted == presented_ && now < next_frame_)
+        return next_frame_;
     const Layout& layout = is_acknowledged && posted->steady ? *posted->steady : posted->layout;
     const bool awaits_key =
         !posted->message.content.choices.empty() || (posted->message.is_alarm() && !is_acknowledged);
-    const Duration elapsed = context_.loop.now() - moving_since;
+    const Duration elapsed = now - moving_since;
     auto screen = std::make_shared<Screen>(layout.screen_at(elapsed));
     screen->backlight_percent = backlight;
     if (std::exchange(awaits_key_, awaits_key) != awaits_key || posted != presented_ ||
@@ -26,7 +31,7 @@ Time DisplayScreen::present(const PostedPtr& posted, bool is_acknowledged, Time 
                                             .awaits_key = awaits_key});
     }
     const auto next = layout.next_change(elapsed);
-    return next ? moving_since + *next : never;
+    return next_frame_ = next ? moving_since + *next : never;
 }
 
 void DisplayScreen::start_over() {

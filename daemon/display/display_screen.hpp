@@ -51,6 +51,14 @@ private:
         Reply<ShowResult> reply;
     };
 
+    struct Manner {
+        bool is_acknowledged = false;
+        Time moving_since;
+        std::optional<int> backlight;
+
+        bool operator==(const Manner&) const = default;
+    };
+
     /// Answers each waiter for which `judge` gives a status.
     void answer(const std::function<std::optional<ShowStatus>(const Waiter&)>& judge);
 
@@ -58,6 +66,8 @@ private:
     std::vector<Waiter> waiters_;
     PostedPtr presented_;
     std::shared_ptr<const Screen> presented_screen_;
+    Manner manner_;
+    Time next_frame_ = never;
     bool awaits_key_ = false;
     std::uint64_t revision_ = 0;
     std::uint64_t shown_revision_ = 0;

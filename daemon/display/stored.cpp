@@ -10,6 +10,7 @@ namespace panelgate::stored {
 namespace {
 
 constexpr std::string_view expiry_key = R"(,"expires_ms":)";
+constexpr std::size_t short_record_bytes = 80;
 
 std::int64_t to_millis(WallTime time) {
     return time.time_since_epoch() / Millis{1};
@@ -35,8 +36,12 @@ WallTime time_at(const Value& json, std::string_view pointer) {
 }  // namespace
 
 std::string encode_record(const Message& message, std::optional<WallTime> expires) {
-    return fmt::format(R"({{"message":{}{}}})", to_json_text(write_message(message)),
-                       expires ? fmt::format("{}{}", expiry_key, to_millis(*expires)) : "");
+    std::string record = R"({"message":)";
+    record.reserve(short_record_bytes);
+    append_json(record, write_message(message));
+    if (expires) (record += expiry_key) += std::to_string(to_millis(*expires));
+    record += '}';
+    return record;
 }
 
 std::string encode_record(const StoredKeys& keys) {

@@ -45,8 +45,9 @@ void Records::take_load(Writer::Loaded loaded) {
     }
     Batch& found = *loaded.records;
     for (const std::string& prefix : std::exchange(erased_prefixes_, {})) {
-        for (auto at = found.lower_bound(prefix); at != found.end() && at->first.starts_with(prefix); ++at)
-            mark(at->first);
+        for (auto at = found.lower_bound(prefix); at != found.end() && at->first.starts_with(prefix); ++at) {
+            if (!changed_.contains(at->first)) mark(at->first, {});
+        }
     }
     for (const auto& [key, change] : changed_) found.erase(key);
     for (auto& [key, value] : records_) found[key] = std::move(value);
@@ -89,26 +90,27 @@ bool Records::change(const std::string& key, SharedText value) {
     // Until the load, even the erasing of nothing is news.
     if (is_loaded_ && (found == records_.end() ? value.empty() : found->second == value)) return false;
     if (!value.empty()) {
-        records_[key] = std::move(value);
+        records_.insert_or_assign(found, key, value);
     } else if (found != records_.end()) {
         records_.erase(found);
     }
     if (!writer_) return false;
-    mark(key);
+    mark(key, std::move(value));
     if (changed_.size() > records_.size() + most_erasures) give_up_on_erasures();
     return true;
 }
 
-void Records::mark(const std::string& key) {
-    changes_.erase(std::exchange(changed_[key], ++last_change_));
-    changes_.emplace_hint(changes_.end(), last_change_, key);
+void Records::mark(const std::string& key, SharedText value) {
+    const auto [entry, is_new] = changed_.try_emplace(key);
+    if (!is_new) changes_.erase(entry->second);
+    entry->second = changes_.emplace(changes_.end(), key, std::move(value));
 }
 
 /// Clients choose the keys, so a store that stays away must not be owed an endless list of them.
 void Records::give_up_on_erasures() {
     changed_.clear();
     changes_.clear();
-    for (const auto& [key, value] : records_) mark(key);
+    for (const auto& [key, value] : records_) mark(key, value);
     if (!is_loaded_) erased_prefixes_ = {""};
     must_replace_all_ = true;
 }
@@ -171,26 +173,25 @@ void Records::flush() {
 
 /// Where not all fit, the newest and the oldest take turns: the one is most likely waited for, and the other
 /// must not starve.
-Records::Keys Records::next_keys(std::size_t most_bytes) {
-    Keys keys;
+Records::Changes Records::next_changes(std::size_t most_bytes) {
+    Changes taken;
     for (std::size_t bytes = 0; !changes_.empty();) {
         const auto next = is_oldests_turn_ ? changes_.begin() : std::prev(changes_.end());
-        const std::size_t size = bytes_of_any_record + get(next->second).size();
-        if (!keys.empty() && bytes + size > most_bytes) break;
+        const std::size_t size = bytes_of_any_record + next->second.str().size();
+        if (!taken.empty() && bytes + size > most_bytes) break;
         bytes += size;
-        changed_.erase(keys.emplace_back(std::move(next->second)));
-        changes_.erase(next);
+        changed_.erase(next->first);
+        taken.splice(taken.end(), changes_, next);
     }
     is_flush_wanted_ = !changes_.empty();
     is_oldests_turn_ = !is_oldests_turn_ && !changes_.empty();
-    return keys;
+    return taken;
 }
 
 Batch Records::take_batch(std::size_t most_bytes) {
     Batch batch = must_replace_all_ ? records_ : Batch{};
-    for (std::string& key : next_keys(most_bytes)) {
-        const auto found = records_.find(key);
-        batch.emplace(key, found == records_.end() ? SharedText() : found->second);
+    for (auto& [key, value] : next_changes(most_bytes)) {
+        batch.emplace(key, std::move(value));
         writing_.insert(std::move(key));
     }
     for (Waiter& waiter : waiters_)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <list>
 #include <memory>
 #include <optional>
 #include <set>
@@ -84,14 +85,16 @@ private:
         std::function<void(const std::string&)> then;
     };
 
+    using Changes = std::list<std::pair<std::string, SharedText>>;
+
     bool change(const std::string& key, SharedText value);
     std::function<void(Writer::Loaded)> taking_late_load();
     void take_load(Writer::Loaded loaded);
-    void mark(const std::string& key);
+    void mark(const std::string& key, SharedText value);
     void give_up_on_erasures();
     void schedule(bool is_awaited = false);
     void flush();
-    Keys next_keys(std::size_t most_bytes);
+    Changes next_changes(std::size_t most_bytes);
     Batch take_batch(std::size_t most_bytes);
     void on_written(const Writer::Result& result);
     void note(const Writer::Result& result);
@@ -102,15 +105,14 @@ private:
     Time begun_ = loop_.now();
     std::unique_ptr<Writer> writer_;
     Batch records_;
-    std::map<std::string, std::uint64_t> changed_;  ///< With the number of its latest change.
-    std::map<std::uint64_t, std::string> changes_;  ///< The same, in order.
+    Changes changes_;  ///< Each key's latest, the oldest first.
+    std::map<std::string, Changes::iterator> changed_;
     std::set<std::string> writing_;
     std::set<std::string> erased_prefixes_;  ///< Before the load.
     bool is_loaded_ = true;
     bool is_flush_wanted_ = false;
     std::function<void()> on_late_load_;
     std::vector<Waiter> waiters_;  ///< All are released if a write takes two seconds.
-    std::uint64_t last_change_ = 0;
     bool is_oldests_turn_ = false;
     bool is_writing_ = false;
     bool must_replace_all_ = false;
