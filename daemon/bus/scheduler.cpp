@@ -249,10 +249,10 @@ void Scheduler::run(const Choice& choice) {
         return std::ranges::any_of(
             stations_, [&](const auto& other) { return other.get() != &station && other->holds_bus(); });
     };
-    const bool was_bus_taken = is_bus_taken();
+    const bool may_give_way = choice.task == Task::chore && !screens_waiting && is_bus_taken();
     release_all_but(&station);
     // Whatever has come in meanwhile finds the bus free, and need not wait for a call and its release.
-    if (choice.task == Task::chore && !screens_waiting && was_bus_taken && !is_bus_taken()) {
+    if (may_give_way && !is_bus_taken()) {
         shares_.spent(Task::chore, clock_.now() - start, screens_waiting);
         return;
     }

@@ -63,12 +63,12 @@ struct DisplayContext {
 
     /// Replies once these records are stored, so that what was acknowledged survives a crash.
     template <typename Result>
-    void reply_when_stored(const store::Records::Keys& keys, Result result, Reply<Result> reply) const {
-        records.when_written(
-            keys, [result = std::move(result), reply = std::move(reply)](const std::string& warning) mutable {
-                if (!warning.empty()) result.warnings.add(warning);
-                reply(std::move(result));
-            });
+    void reply_when_stored(store::Records::Keys keys, Result result, Reply<Result> reply) const {
+        records.when_written(std::move(keys), [result = std::move(result),
+                                               reply = std::move(reply)](const std::string& warning) mutable {
+            if (!warning.empty()) result.warnings.add(warning);
+            reply(std::move(result));
+        });
     }
 };
 

@@ -118,9 +118,11 @@ void DisplayScreen::answer(const std::function<std::optional<ShowStatus>(const W
     });
     // A sign's reply also waits until the wear that it has cost is on record.
     const bool wears = context_.place.capabilities.stores_screen;
-    for (Waiter& waiter : answered)
-        context_.reply_when_stored(wears ? context_.unwritten : waiter.unwritten, std::move(waiter.result),
+    for (Waiter& waiter : answered) {
+        if (wears) waiter.unwritten = context_.unwritten;
+        context_.reply_when_stored(std::move(waiter.unwritten), std::move(waiter.result),
                                    std::move(waiter.reply));
+    }
 }
 
 }  // namespace panelgate

@@ -221,7 +221,9 @@ void Records::note(const Writer::Result& result) {
 }
 
 void Records::release_waiters() {
-    for (Waiter& waiter : std::exchange(waiters_, {})) {
+    std::vector<Waiter> waiting = std::exchange(waiters_, {});
+    waiters_.reserve(waiting.size());
+    for (Waiter& waiter : waiting) {
         if (waiter.unsent.empty() || !failure_.empty()) {
             waiter.then(warning());
         } else {
