@@ -50,7 +50,8 @@ void StationOutputs::submit(const HoldOutput& command) {
     if (command.until == Time{}) return end_hold(command.output);
     output.hold_end = command.until;
     output.is_spared = false;
-    output.must_drive = output.must_drive || output.confirmed != true;
+    // Even if it is confirmed on: a power cut may have opened it unseen.
+    output.must_drive = true;
 }
 
 bool StationOutputs::has_holds() const {

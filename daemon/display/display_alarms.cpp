@@ -151,7 +151,9 @@ void DisplayAlarms::sound() {
         const auto output = output_of(alarm);
         if (!output) continue;
         const Time end = alarm.since + alarm.sound_time;
-        if (end > holds[*output].until) holds[*output] = {end, "the alarm " + quote(id)};
+        DisplayOutputs::Hold& hold = holds[*output];
+        if (end > hold.until) hold = {end, "the alarm " + quote(id), hold.last_rise};
+        hold.last_rise = std::max(hold.last_rise, alarm.since);
         next = std::min(next, end);
     }
     outputs_.hold(holds, std::exchange(last_ending_, {}));

@@ -103,7 +103,7 @@ void DisplayOutputs::hold(const std::map<int, Hold>& holds, const std::string& w
         Output& output = outputs_[number - 1];
         const auto found = holds.find(number);
         const Hold before = std::exchange(output.hold, found == holds.end() ? Hold{} : found->second);
-        if (before.until == output.hold.until) continue;
+        if (before.until == output.hold.until && before.last_rise >= output.hold.last_rise) continue;
         if (found == holds.end())
             output.why_off =
                 context_.loop.now() < before.until ? why_ended : before.holder + ": `sound_s` is over";

@@ -30,6 +30,7 @@ public:
     struct Hold {
         Time until{};
         std::string holder;
+        Time last_rise{};  ///< Of the alarms that share it.
     };
     /// The outputs that alarms have on, in place of those before. `why_ended` is for the history.
     void hold(const std::map<int, Hold>& holds, const std::string& why_ended);

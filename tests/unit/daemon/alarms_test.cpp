@@ -136,6 +136,20 @@ TEST_F(Alarms, SoundAgainForWhatIsLeftWhenTheDisplayOrTheGatewayReturns) {
     EXPECT_FALSE(horn_after(1200ms));
 }
 
+TEST_F(Alarms, SoundAtOnceOnAnOutputThatAnUnseenPowerCutHasOpened) {
+    const auto sounds_after_a_cut = [&](const std::string& id, const std::string& more) {
+        EXPECT_TRUE(horn_after());
+        sim().set_power("d", false);
+        sim().set_power("d", true);
+        EXPECT_FALSE(horn_after());
+        raise(id, more);
+        return horn_after(300ms);
+    };
+    raise("first");
+    EXPECT_TRUE(sounds_after_a_cut("longer", ""));
+    EXPECT_TRUE(sounds_after_a_cut("shorter", R"(, "sound_s": 10)"));
+}
+
 TEST_F(Alarms, StaySilentAfterARestartOnceAcknowledged) {
     raise();
     acknowledge("d");
