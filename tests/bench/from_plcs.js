@@ -31,6 +31,8 @@ function writeToWire() {
     const wire = await startWire(t, brigs(1).map((display) => ({ ...display, poll_ms: 0, refresh_s: 0 })));
     const gateway = await startGateway(t, [wire.bus], { modbus: { listen: '127.0.0.1:0', watchdog_s: 5, settle_ms: settleMs, displays: { d1: 1000 } } });
     const write = await modbusSender(t, await modbusPort(gateway));
+    // Or the first write would wait for the blank screen of the start.
+    await gateway.post('/v1/displays/d1/clear', {});
     const times = [];
     for (let value = 1000; value < 1200; value++) {
       const from = wire.log.length;
