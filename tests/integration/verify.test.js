@@ -64,7 +64,10 @@ test('Ctrl-C at a question ends verify with its report', async (t) => {
   const child = new Child(t, binary, ['verify', ...onMeter(simulator.port)]);
   await child.prints(/\[y\]es/, 'stderr');
   // A signal that comes just before the read begins is seen only by the next.
-  await until(() => child.process.kill('SIGINT') && child.stdout.includes('to paste'), 'the report');
+  await until(() => {
+    child.process.kill('SIGINT');
+    return child.stdout.includes('to paste');
+  }, 'the report');
   assert.equal((await child.exited).code, 1);
   assert.match(child.stdout, /holds +brig.ram[^]*skipped +brig.settings +the run was interrupted/);
   await simulator.shows('meter');
