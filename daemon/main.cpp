@@ -1,6 +1,13 @@
+#include <unistd.h>
+
 #include <CLI/CLI.hpp>
 #include <csignal>
+#include <cstdio>
 #include <set>
+
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+#endif
 
 #include "api/encode/encode.hpp"
 #include "base/log.hpp"
@@ -236,16 +243,26 @@ private:
     cli::VerifyOptions verify_;
 };
 
+/// Threads that were given up may still be running, so no static object may be destroyed under them.
+[[noreturn]] void exit_without_destructors(int exit_code) {
+    std::fflush(nullptr);
+#ifdef __SANITIZE_ADDRESS__
+    __lsan_do_leak_check();
+#endif
+    _exit(exit_code);
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
     // A peer that has gone, or a full disk, is an error to handle where it happens.
     std::signal(SIGPIPE, SIG_IGN);
     std::signal(SIGXFSZ, SIG_IGN);
+    int exit_code = cli::exit_failure;
     try {
-        return CommandLine().run(argc, argv);
+        exit_code = CommandLine().run(argc, argv);
     } catch (const std::exception& error) {
         std::cerr << "panelgate: " << error.what() << '\n';
-        return cli::exit_failure;
     }
+    exit_without_destructors(exit_code);
 }

@@ -21,10 +21,9 @@ constexpr Duration close_time = Millis{100};
 template <typename Result>
 class Errands {
 public:
-    /// Never destroyed, since a bus that was given up as stuck may come back to it during the exit.
     static Errands& all() {
-        static auto* const instance = new Errands();
-        return *instance;
+        static Errands instance;
+        return instance;
     }
 
     /// The errand of this name that has not been forgotten, or else a new one.

@@ -6,6 +6,8 @@
 //   names    holds getaddrinfo for a name that ends in .test, and then finds it at 127.0.0.1
 //   disk     holds every read of state.db
 //   history  holds every read of history.db
+//
+// It leaves the file `torn-down` there if the process destroys its static objects.
 #include <netdb.h>
 #include <sys/ioctl.h>
 #include <termios.h>
@@ -31,6 +33,11 @@ bool ends_with(const char* text, const char* end) {
 
 void wait_out(const char* fault) {
     while (holds(fault)) usleep(10'000);
+}
+
+[[gnu::destructor]] void note_tearing_down() {
+    const int file = creat(path_of("torn-down").data(), 0600);
+    if (file >= 0) close(file);
 }
 
 }  // namespace

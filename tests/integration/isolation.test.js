@@ -76,6 +76,18 @@ test('/healthz fails only once every bus is stuck', async (t) => {
   await assertStopsCleanly(gateway);
 });
 
+test('an exit destroys nothing that a bus, given up as stuck, could come back to', async (t) => {
+  const { faults, gateway } = await startPair(t, bay1);
+  const mark = join(faults.env.PANELGATE_FAULTS, 'torn-down');
+  faults.begin('stuck');
+  await until(async () => (await gateway.post('/v1/displays/bay1/text?wait_ms=200', String(Math.random()))).status === 202);
+  await assertStopsCleanly(gateway);
+  assert.equal(existsSync(mark), false);
+
+  await new Child(t, 'true', [], { env: faults.env }).exited;
+  assert.equal(existsSync(mark), true, 'an ordinary exit leaves the mark');
+});
+
 test('an old bus that is slow to stop holds up only its own successor', async (t) => {
   const { faults, gateway, config } = await startPair(t, bay1);
   faults.begin('stuck');
