@@ -62,7 +62,7 @@ struct DisplayContext {
     }
 
     /// Replies once these records are stored, so that what was acknowledged survives a crash.
-    template <typename Result>
+    template <typename Result>  // NOLINTNEXTLINE(performance-unnecessary-value-param): it is moved
     void reply_when_stored(store::Records::Keys keys, Result result, Reply<Result> reply) const {
         records.when_written(std::move(keys), [result = std::move(result),
                                                reply = std::move(reply)](const std::string& warning) mutable {
